@@ -1,0 +1,1 @@
+"""CYK, Earley, prefix probabilities and packed forests."""

@@ -1,0 +1,66 @@
+"""The command line: thin commands over the public functions."""
+
+import sys
+import warnings
+from importlib import import_module
+from importlib.util import find_spec
+from typing import Annotated
+
+import typer
+
+from psyparse import __version__
+from psyparse.errors import InputError
+
+# Each module has `register(app)`, and imports anything heavy inside its commands.
+_MODULES = (
+    "demo", "simulate", "compare", "explain", "parse", "train", "evaluate", "grammar", "suite",
+    "convert", "power", "data", "benchmark",
+)  # fmt: skip
+
+
+def _show_version(wanted: bool) -> None:
+    if wanted:
+        print(f"psyparse {__version__}")
+        raise typer.Exit
+
+
+def build_app() -> typer.Typer:
+    """The application with all its commands."""
+    app = typer.Typer(
+        add_completion=False,
+        no_args_is_help=True,
+        pretty_exceptions_enable=False,
+        rich_markup_mode=None,
+    )
+
+    @app.callback()
+    def psyparse(
+        version: Annotated[
+            bool, typer.Option("--version", callback=_show_version, help="Show the version.")
+        ] = False,
+    ) -> None:
+        """Simulate human sentence parsing, and test it against reading times."""
+
+    for name in _MODULES:
+        if find_spec(f"psyparse.cli.{name}"):
+            import_module(f"psyparse.cli.{name}").register(app)
+    return app
+
+
+def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
+    print(f"psyparse: warning: {message}", file=sys.stderr)
+
+
+def main(arguments: list[str] | None = None) -> None:
+    """Run a command. Bad input ends in one line on standard error and exit status 2."""
+    with warnings.catch_warnings():
+        warnings.showwarning = _print_warning
+        try:
+            build_app()(args=arguments, prog_name="psyparse")
+        except InputError as error:
+            print(f"psyparse: {error}", file=sys.stderr)
+            sys.exit(2)
+        except OSError as error:
+            place = f"{error.filename}: " if error.filename else ""
+            print(f"psyparse: {place}{error.strerror or error}", file=sys.stderr)
+            sys.exit(2)

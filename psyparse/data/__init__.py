@@ -1,0 +1,1 @@
+"""Stimuli, reading-time files and public data sets."""

@@ -1,0 +1,1 @@
+"""Rules, trees, the text format, transforms, lexicons, treebanks and training."""

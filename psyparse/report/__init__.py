@@ -1,0 +1,1 @@
+"""Figures, tree drawings and HTML pages."""

@@ -1,0 +1,1 @@
+"""The naive textbook parsers, for teaching."""

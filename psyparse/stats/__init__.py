@@ -1,0 +1,1 @@
+"""Effects, model fits, model comparison and power."""
