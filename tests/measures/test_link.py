@@ -1,0 +1,82 @@
+import pickle
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from psyparse.errors import InputError, PsyparseWarning
+from psyparse.measures.link import Link, fit_link, save_links, word_features
+
+SPILL = Link(300, {"surprisal": (1, 10, 100)}, "set by hand")
+
+
+def sentence(surprisals, item="1", strategy="parallel"):
+    keys = {"item": item, "condition": "a", "strategy": strategy}
+    return pd.DataFrame(
+        {**keys, "position": range(1, len(surprisals) + 1), "surprisal": surprisals}
+    )
+
+
+def test_a_cost_spills_onto_the_next_two_words():
+    assert SPILL.predict(sentence([0, 2, 0, 0, 0])).tolist() == [300, 302, 320, 500, 300]
+
+
+def test_spillover_crosses_neither_sentences_nor_strategies_in_any_row_order():
+    parts = [sentence([0, 5]), sentence([0, 0], item="2"), sentence([0, 0], strategy="beam")]
+    words = pd.concat(parts, ignore_index=True).sample(frac=1, random_state=1)
+    assert SPILL.predict(words).sort_index().tolist() == [300, 305, 300, 300, 300, 300]
+
+
+def test_cutting_a_sentence_short_changes_no_earlier_time():
+    words = sentence([1.1, 2.3, 3.7, 4.9])
+    assert SPILL.predict(words[:2]).tolist() == SPILL.predict(words)[:2].tolist()
+
+
+def test_an_undefined_measure_leaves_the_times_that_need_it_empty():
+    empty = SPILL.predict(sentence([1, np.nan, 1, 1, 1])).isna()
+    assert empty.tolist() == [False, True, True, True, False]
+    with pytest.warns(PsyparseWarning, match="needs surprisal"):
+        SPILL.predict(sentence([np.nan, np.nan]))
+
+
+def test_fitting_recovers_the_link_that_made_the_times():
+    random = np.random.default_rng(0)
+    words = pd.concat([sentence(random.gamma(3, 2, 9), item=str(i)) for i in range(20)])
+    words["length"], words["log_frequency"] = random.uniform(1, 8, (2, len(words)))
+    words["rt"] = Link(250, {"length": (4, 2, 0), "surprisal": (2, 3, 1)}, "").predict(words)
+    fitted = fit_link(words, fitted_on="made-up times")
+    assert fitted.coefficients["surprisal"] == pytest.approx((2, 3, 1))
+    assert fitted.intercept == pytest.approx(250)
+    assert "surprisal" not in fit_link(words, measures=[]).coefficients
+
+
+def test_a_link_survives_a_file_and_a_pickle(tmp_path):
+    SPILL.save(tmp_path / "link.json")
+    assert Link.load(tmp_path / "link.json") == SPILL == pickle.loads(pickle.dumps(SPILL))
+
+
+def test_a_file_of_links_serves_each_strategy_its_own_or_the_fallback(tmp_path):
+    other = Link(1, {}, "another")
+    save_links({"beam": other, "*": SPILL}, tmp_path / "links.json")
+    assert Link.load(tmp_path / "links.json", "beam:width=3") == other
+    assert Link.load(tmp_path / "links.json", "mine.py:Mine") == SPILL
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("item,rt", "line 1: not a link file"),
+        ('{"format": "psyparse-link", "version": 9}', "link version 9"),
+        ('{"format": "psyparse-link", "version": 1, "links": {"*": {}}}', "damaged"),
+    ],
+)
+def test_a_file_that_is_no_link_is_refused_with_its_cause(tmp_path, text, cause):
+    (tmp_path / "link.json").write_text(text)
+    with pytest.raises(InputError, match=cause):
+        Link.load(tmp_path / "link.json")
+
+
+def test_punctuation_counts_in_length_but_not_in_frequency():
+    length, frequency = word_features(["the", "“The,", "barn"])
+    assert length.tolist() == [3, 5, 4]
+    assert frequency[0] == frequency[1] > frequency[2] > 0
