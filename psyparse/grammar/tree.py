@@ -2,16 +2,29 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
+from typing import TypeVar
+
+_Value = TypeVar("_Value")
 
 
-@dataclass(frozen=True, slots=True)
+@dataclass(frozen=True, slots=True, eq=False, repr=False)
 class Tree:
-    """A labelled node. Its children are trees or words."""
+    """A labelled node. Its children are trees or words.
+
+    No method recurses, so a tree may be deeper than Python's stack.
+    """
 
     label: str
     children: tuple[Tree | str, ...] = ()
+
+    @staticmethod
+    def from_text(text: str) -> Tree:
+        """Read one tree in brackets, just as it is written."""
+        from psyparse.grammar.treebank import read_tree
+
+        return read_tree(text)
 
     @property
     def is_preterminal(self) -> bool:
@@ -38,5 +51,87 @@ class Tree:
                 stack.extend(reversed(node.children))
         return words
 
+    def fold(self, combine: Callable[[Tree, list[_Value | str]], _Value]) -> _Value:
+        """Compute upwards, left to right: ``combine`` gets a node and its children's values.
+
+        A word's value is the word.
+        """
+        stack: list[tuple[Tree, Iterator[Tree | str], list[_Value | str]]]
+        stack = [(self, iter(self.children), [])]
+        while True:
+            node, remaining, values = stack[-1]
+            for child in remaining:
+                if isinstance(child, Tree):
+                    stack.append((child, iter(child.children), []))
+                    break
+                values.append(child)
+            else:
+                value = combine(node, values)
+                stack.pop()
+                if not stack:
+                    return value
+                stack[-1][2].append(value)
+
+    def with_leaves(self, words: Iterable[str]) -> Tree:
+        """The same tree over other words."""
+        supply = iter(words)
+        stack: list[tuple[str, Iterator[Tree | str], list[Tree | str]]]
+        stack = [(self.label, iter(self.children), [])]
+        while True:
+            label, remaining, built = stack[-1]
+            child = next(remaining, None)
+            if isinstance(child, Tree):
+                stack.append((child.label, iter(child.children), []))
+            elif child is not None:
+                built.append(next(supply))
+            else:
+                stack.pop()
+                if not stack:
+                    return Tree(label, tuple(built))
+                stack[-1][2].append(Tree(label, tuple(built)))
+
+    def draw(self) -> str:
+        """The tree as lines of text, for a terminal."""
+        from psyparse.report.trees import draw_text
+
+        return draw_text(self)
+
+    def to_svg(self) -> str:
+        """The tree as an SVG picture."""
+        from psyparse.report.trees import draw_svg
+
+        return draw_svg(self)
+
+    def _repr_svg_(self) -> str:
+        return self.to_svg()
+
+    def _outline(self) -> list[tuple[str, list[str | None]]]:
+        return [
+            (node.label, [child if isinstance(child, str) else None for child in node.children])
+            for node in self.subtrees()
+        ]
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, Tree) and self._outline() == other._outline()
+
+    def __hash__(self) -> int:
+        return hash(str(self))
+
     def __str__(self) -> str:
-        return f"({' '.join([self.label, *map(str, self.children)])})"
+        """Penn brackets. A bracket in a word is spelled ``-LRB-`` or ``-RRB-``."""
+
+        def write(node: Tree, values: list[str]) -> str:
+            parts = [
+                _spell(value) if isinstance(child, str) else value
+                for child, value in zip(node.children, values, strict=True)
+            ]
+            return f"({' '.join([_spell(node.label), *parts])})"
+
+        return self.fold(write)
+
+    def __repr__(self) -> str:
+        return f"Tree.from_text({str(self)!r})"
+
+
+def _spell(text: str) -> str:
+    return text.replace("(", "-LRB-").replace(")", "-RRB-")

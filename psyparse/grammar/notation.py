@@ -1,0 +1,111 @@
+"""The symbols of the grammar text format: cutting a line into them, and writing them."""
+
+import re
+from collections.abc import Container, Iterator
+from typing import Literal, NamedTuple
+
+from psyparse.errors import InputError
+from psyparse.grammar.rules import Grammar, Rule, Word
+
+ARROW = r"(?:--?>|[–—]>|=>|::=|[→⟶⇒➔➝\uf0e0])"
+EMPTY = ("ε", "ϵ")
+_SINGLE, _DOUBLE = "'‘’", '"“”„'
+
+
+def _quoted(quotes: str) -> str:
+    # A word runs to the first quote that ends a symbol, so that 'didn't' is one word.
+    end = rf"[{quotes}](?=[\s|\[#;]|\\?$)"
+    return rf"[{quotes}](?:\\[\\'\"]|\S){{0,1000}}?{end}|[{quotes}][^{quotes}]*[{quotes}]"
+
+
+_LEXEME = re.compile(
+    rf"""\s*(?:
+      (?P<arrow>{ARROW})
+    | (?P<bar>\|)
+    | (?P<weight>\[[^\]]*\])
+    | (?P<word>{_quoted(_SINGLE)}|{_quoted(_DOUBLE)})
+    | (?P<comment>\#)
+    | (?P<name>(?![{_SINGLE}{_DOUBLE}])
+        (?:\\\S|(?<=\S)\|<[^\s>]{{0,1000}}>|(?!{ARROW})[^\s|\[\]\#])+)
+    | (?P<stray>\S))""",
+    re.VERBOSE,
+)
+
+
+class Lexeme(NamedTuple):
+    """One piece of a line, with quotes and escapes removed."""
+
+    kind: Literal["arrow", "bar", "weight", "word", "name"]
+    text: str
+
+
+def cut(line: str, odd_names: Container[str] = ()) -> Iterator[Lexeme]:
+    """The pieces of a line, up to its comment.
+
+    `odd_names` says which of the treebank tags ``#`` and ``''`` are categories in this grammar.
+    """
+    last = None
+    for match in _LEXEME.finditer(line.rstrip()):
+        kind = match.lastgroup or ""
+        text = match[kind]
+        if text in odd_names and last != "weight":
+            yield Lexeme("name", text)
+        elif kind == "comment":
+            return
+        elif kind == "stray":
+            opens = text in _SINGLE + _DOUBLE + "["
+            raise InputError(f"{text} is never closed" if opens else f"{text} was never opened")
+        elif kind == "word":
+            yield from _words(text, line[match.end() : match.end() + 1])
+        elif kind == "weight":
+            yield Lexeme("weight", text[1:-1].strip())
+        elif kind == "name" and text in EMPTY and text not in odd_names:
+            yield Lexeme("word", "")
+        elif kind == "name":
+            yield Lexeme("name", re.sub(r"\\(\S)", r"\1", text) if "\\" in text else text)
+        else:
+            yield Lexeme("arrow" if kind == "arrow" else "bar", text)
+        last = kind
+
+
+def _words(quoted: str, following: str) -> Iterator[Lexeme]:
+    inner = quoted[1:-1]
+    if re.search(r"\s\|\s|\w\|['\"‘“]", inner) or (following.isalnum() and inner[-1:].isspace()):
+        raise InputError(f"a closing quote is missing in {quoted[:40]}")
+    # Quoted words may touch, as in 'a''b'; a name of several words is a run of words.
+    quote = re.escape(quoted[0])
+    inner = re.sub(rf"(?<=\w){quote}{quote}(?=\w)", " ", inner)
+    for word in inner.split() or [""]:
+        yield Lexeme("word", re.sub(r"\\([\\'\"])", r"\1", word) if "\\" in word else word)
+
+
+def write_symbol(symbol: str | Word) -> str:
+    """A category or a quoted word, escaped where it would be read as something else."""
+    if isinstance(symbol, Word):
+        text = symbol.text.replace("\\", "\\\\")
+        if not set(text) & set(_SINGLE):
+            return f"'{text}'"
+        if not set(text) & set(_DOUBLE):
+            return f'"{text}"'
+        if not set(text) & set(_SINGLE[1:]):
+            return "'" + text.replace("'", "\\'") + "'"
+        return '"' + text.replace('"', '\\"') + '"'
+    special = rf"[\\|\[\]#;]|^[%{_SINGLE}{_DOUBLE}{''.join(EMPTY)}]|(?={ARROW})."
+    return re.sub(special, r"\\\g<0>", symbol)
+
+
+def write_rule(rule: Rule, weighted: bool = False) -> str:
+    """One rule as a line of a grammar file."""
+    rhs = " ".join(map(write_symbol, rule.rhs)) or EMPTY[0]
+    return f"{write_symbol(rule.lhs)} -> {rhs}" + (f" [{float(rule.weight)!r}]" if weighted else "")
+
+
+def write_grammar(grammar: Grammar) -> str:
+    """A whole grammar, one rule a line, with weights in full precision."""
+    lines = [f"%start {write_symbol(grammar.start)}"]
+    if grammar.weights == "cost":
+        lines.append("%weights cost")
+    if grammar.clauses:
+        lines.append(" ".join(["%clauses", *map(write_symbol, sorted(grammar.clauses))]))
+    lines += (write_rule(rule, grammar.weights != "none") for rule in grammar.rules)
+    return "\n".join(lines) + "\n"
