@@ -105,6 +105,8 @@ def write_grammar(grammar: Grammar) -> str:
     lines = [f"%start {write_symbol(grammar.start)}"]
     if grammar.weights == "cost":
         lines.append("%weights cost")
+    if grammar.annotated:
+        lines.append("%annotated")
     if grammar.clauses:
         lines.append(" ".join(["%clauses", *map(write_symbol, sorted(grammar.clauses))]))
     lines += (write_rule(rule, grammar.weights != "none") for rule in grammar.rules)

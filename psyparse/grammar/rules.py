@@ -40,12 +40,16 @@ class Grammar:
     ``weights`` says what the rules' weights are. With ``"none"`` the author gave none, and each
     rule's weight is its equal share of its symbol's probability. ``clauses`` holds the categories
     that the author declared to be clauses, and is empty if there was no declaration.
+
+    In an ``annotated`` grammar, ``NP^S`` is a kind of ``NP``, and a symbol that begins with ``@``
+    only helps to build its parent. Trees show neither: see `category`.
     """
 
     rules: tuple[Rule, ...]
     start: str
     weights: Weights = "probability"
     clauses: frozenset[str] = frozenset()
+    annotated: bool = False
 
     def __post_init__(self) -> None:
         if len(self.rules) > MAX_RULES:
@@ -94,6 +98,12 @@ class Grammar:
             token.replace("(", "-LRB-").replace(")", "-RRB-"),
         )
         return next((w for w in (*spellings, *signatures(token)) if w in self.vocabulary), None)
+
+    def category(self, symbol: str) -> str | None:
+        """The label that a symbol has in trees; None for a helper, whose children replace it."""
+        if not self.annotated:
+            return symbol
+        return None if symbol.startswith("@") else symbol[0] + symbol[1:].partition("^")[0]
 
     def __repr__(self) -> str:
         return f"<Grammar of {len(self.rules)} rules, start {self.start}>"

@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.files import read_text
+from psyparse.grammar.check import check_grammar, symbol_faults
 from psyparse.grammar.notation import ARROW, Lexeme, cut
 from psyparse.grammar.rules import MAX_RULE_LENGTH, MAX_RULES, Grammar, Rule, Weights, Word
 
@@ -33,6 +34,7 @@ class _Draft:
     rules: list[_Written] = field(default_factory=list)
     start: str | None = None
     costs: bool = False
+    annotated: bool = False
     clauses: set[str] = field(default_factory=set)
 
 
@@ -61,11 +63,13 @@ def parse_grammar(text: str, *, start: str | None = None, place: str = "grammar"
     rules = _settle_weights(draft.rules, weights, place)
     start = start or draft.start or rules[0].lhs
     try:
-        grammar = Grammar(rules, start, weights, frozenset(draft.clauses))
+        grammar = Grammar(rules, start, weights, frozenset(draft.clauses), draft.annotated)
     except InputError as error:
         raise InputError(f"{place}: {error}") from None
     if start not in grammar.rules_of:
         raise InputError(f"{place}: the start symbol {start} has no rules")
+    for finding in symbol_faults(grammar) if weights == "none" else check_grammar(grammar):
+        _warn(f"{place}: {finding}")
     return grammar
 
 
@@ -122,12 +126,14 @@ def _read_directive(line: str, draft: _Draft) -> None:
         draft.start = values[0]
     elif name == "weights" and " ".join(values).lower() in ("cost", "costs", "probability"):
         draft.costs = values[0].lower() != "probability"
+    elif name == "annotated" and not values:
+        draft.annotated = True
     elif name == "clauses" and values:
         draft.clauses.update(values)
     else:
         raise InputError(
-            f"cannot read %{line[:40]}; the directives are %start SYMBOL, %weights cost and "
-            "%clauses SYMBOL..., and a comment begins with #"
+            f"cannot read %{line[:40]}; the directives are %start SYMBOL, %weights cost, "
+            "%clauses SYMBOL... and %annotated, and a comment begins with #"
         )
 
 

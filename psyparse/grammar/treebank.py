@@ -2,10 +2,11 @@
 
 import os
 import re
-from collections.abc import Iterable, Iterator
+import warnings
+from collections.abc import Iterable
 from pathlib import Path
 
-from psyparse.errors import InputError
+from psyparse.errors import InputError, PsyparseWarning
 from psyparse.files import read_text
 from psyparse.grammar.tree import Tree
 
@@ -18,9 +19,10 @@ Paths = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 _PIECE = re.compile(r"[()]|[^\s()]+")
 # Comment lines, the Penn Treebank's copyright banner and SGML markup, all between trees.
 _ASIDE = re.compile(r"#|\*x\*|;;|%|//|<[^\n]*>[ \t]*$", re.MULTILINE)
+_NEW_TREE = re.compile(r"\(\s*\(|\((?:ROOT|TOP)\s")
 _ROOT_LABELS = ("", ROOT, "TOP", "VROOT", "S1")
-# Traces, and the speaker codes and sentence numbers of some corpora, are not words of the text.
-_NOT_TEXT = ("-NONE-", "CODE", "ID")
+# Some corpora's codes, sentence numbers and unit marks, which are not words of the text.
+_NOT_TEXT = ("CODE", "ID", "SU")
 _ESCAPES = {
     "-LRB-": "(", "-RRB-": ")", "-LSB-": "[", "-RSB-": "]", "-LCB-": "{", "-RCB-": "}",
     "\\/": "/", "\\*": "*",
@@ -44,12 +46,13 @@ def read_treebank(paths: Paths, *, raw: bool = False) -> list[Tree]:
     list of Tree
         Each under a node ``ROOT``.
     """
-    trees = []
-    for path in treebank_files(paths):
+    trees: list[Tree] = []
+    files = treebank_files(paths)
+    for path in files:
         found = [_rooted(tree) for tree in read_trees(read_text(path), str(path))]
         trees += found if raw else filter(None, map(clean, found))
     if not trees:
-        raise InputError(f"{', '.join(map(str, treebank_files(paths)[:3]))}: no trees")
+        raise InputError(f"{', '.join(map(str, files[:3]))}: no trees")
     return trees
 
 
@@ -76,20 +79,22 @@ def treebank_files(paths: Paths) -> list[Path]:
 
 def read_tree(text: str) -> Tree:
     """The one tree in `text`."""
-    trees = list(read_trees(text, "tree"))
+    trees = read_trees(text, "tree")
     if len(trees) != 1:
         raise InputError(f"one tree is needed, and the text holds {len(trees)}")
     return trees[0] if trees[0].label else _rooted(trees[0])
 
 
-def read_trees(text: str, place: str) -> Iterator[Tree]:
+def read_trees(text: str, place: str) -> list[Tree]:
     """The trees in `text`, just as written; `place` names it in messages."""
 
-    def fault(offset: int, cause: str) -> InputError:
+    def where(offset: int) -> str:
         line = text.count("\n", 0, offset) + 1
-        return InputError(f"{place}, line {line}: {cause}")
+        return f"{place}, line {line}"
 
     unclosed = "the tree that begins here lacks a closing bracket"
+    trees: list[Tree] = []
+    surplus: dict[int, int] = {}  # a tree's index -> where a bracket too many follows it
     labels: list[str] = []
     children: list[list[Tree | str]] = []
     previous, began, skip_to = "", 0, 0
@@ -100,31 +105,42 @@ def read_trees(text: str, place: str) -> Iterator[Tree]:
         if piece == "(":
             if not labels:
                 began = at
-            elif previous == "(" and len(labels) > 1:
-                raise fault(began, f"{unclosed}, or holds a node without a label")
+            elif text[at - 1] == "\n" and _NEW_TREE.match(text, at):
+                raise InputError(f"{where(began)}: {unclosed}")
             elif len(labels) == MAX_DEPTH:
-                raise fault(began, f"{unclosed}, or is deeper than the limit of {MAX_DEPTH} levels")
+                raise InputError(
+                    f"{where(began)}: {unclosed}, or is deeper than the limit of {MAX_DEPTH} levels"
+                )
             labels.append("")
             children.append([])
+        elif not labels and piece == ")":
+            surplus.setdefault(len(trees) - 1, at)
         elif not labels:
-            if piece == ")":
-                raise fault(at, "a closing bracket too many")
             if not _ASIDE.match(text, at):
-                raise fault(at, f"{piece[:40]!r} is outside any tree; Penn brackets are needed")
+                raise InputError(
+                    f"{where(at)}: {piece[:40]!r} is outside any tree; Penn brackets are needed"
+                )
             skip_to = text.find("\n", at) % (len(text) + 1)
         elif piece == ")":
             node = Tree(labels.pop(), tuple(children.pop()))
             if labels:
-                children[-1].append(node)
+                children[-1] += [node] if node.label else node.children
             elif node.label or node.children:
-                yield node
+                trees.append(node)
         elif previous == "(":
             labels[-1] = piece
         else:
             children[-1].append(piece)
         previous = piece
     if labels:
-        raise fault(began, unclosed)
+        raise InputError(f"{where(began)}: {unclosed}")
+    # Published treebanks have the odd broken tree. More than that is a broken file.
+    for at in surplus.values():
+        fault = f"{where(at)}: a closing bracket too many"
+        if len(surplus) > len(trees) / 20:
+            raise InputError(fault)
+        warnings.warn(f"{fault}; that tree is left out", PsyparseWarning, stacklevel=3)
+    return [tree for index, tree in enumerate(trees) if index not in surplus]
 
 
 def _rooted(tree: Tree) -> Tree:
@@ -149,7 +165,7 @@ def clean(tree: Tree) -> Tree | None:
             for v in values
             if v is not None
         )
-        if not kept or node.label in _NOT_TEXT:
+        if not kept or node.label == "-NONE-" or (node.label in _NOT_TEXT and node.is_preterminal):
             return None
         label = category(node.label)
         only = kept[0]
