@@ -11,6 +11,10 @@ import pandas as pd
 from psyparse.data.grids import cell_text
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-", "undefined"})
+ANSWERS = {
+    **dict.fromkeys(("1", "true", "t", "yes", "y", "correct", "right"), 1.0),
+    **dict.fromkeys(("0", "false", "f", "no", "n", "incorrect", "wrong"), 0.0),
+}
 
 # Text that a spreadsheet would compute: anything after =, or a sum or call after +, - or @.
 # A dash, -ish, +1 and @name compute nothing, and are left as they are.
@@ -41,6 +45,14 @@ def clean(value: object) -> str:
     if not text.isascii():
         text = unicodedata.normalize("NFC", " ".join(text.translate(_INVISIBLE).split()))
     return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+
+
+def letters(text: str) -> str:
+    """Text without case, spaces or punctuation: what two spellings of a word must share."""
+    text = text.replace("%2C", "")  # Ibex's escape for a comma
+    if text.isascii():
+        return re.sub(r"[^a-z0-9]+", "", text.lower())
+    return "".join(c for c in text.casefold() if unicodedata.category(c)[0] in "LMN")
 
 
 def to_numbers(text: pd.Series, delimiter: str = "") -> pd.Series:

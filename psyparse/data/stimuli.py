@@ -10,6 +10,7 @@ import pandas as pd
 from psyparse.data import cells, headers
 from psyparse.data.grids import Grid, find_layout, frame_grid, open_content, text_grid
 from psyparse.data.headers import header_key, label_key
+from psyparse.data.labs import linger
 from psyparse.data.tables import Columns, Source, Table, unify_labels, wanted_headers
 from psyparse.errors import InputError, PsyparseWarning
 
@@ -24,8 +25,8 @@ def read_stimuli(
     Parameters
     ----------
     source
-        A table (CSV, TSV, xlsx, .rds or a DataFrame), a text file with one sentence a line, or a
-        list of sentences.
+        A table (CSV, TSV, xlsx, .rds or a DataFrame), a text file with one sentence a line, a
+        Linger items file, or a list of sentences.
     columns
         psyparse's name for a column, mapped to its header, where that is no usual synonym.
     encoding
@@ -60,6 +61,8 @@ def _file_grid(path: str | os.PathLike[str], columns: Columns, encoding: str | N
     text = open_content(path, known, encoding)
     if isinstance(text, Grid):
         return text
+    if linger.detect_items(text):
+        return Grid(linger.read_items(text, str(path)))
     header = [header_key(cell) for cell in find_layout(text, known)[2] if cell.strip()]
     matches = len(set(header) & known)
     headed = matches >= 2 or header == ["sentence"] or (matches and "\t" in text)
@@ -76,6 +79,10 @@ def _checked(table: Table) -> pd.DataFrame:
     if (table.text("control") != "").any():
         table.require("item", "condition")
     sentence = table.filled("sentence")
+    escaped = sentence.str.contains("%2C")
+    if escaped.any():
+        cause = "the sentence holds %2C, which is how Ibex writes a comma; it is read as it stands"
+        warnings.warn(str(table.error(escaped, cause)), PsyparseWarning, stacklevel=3)
     numbered = pd.Series(range(1, len(sentence) + 1), index=sentence.index).astype(str)
     item = table.filled("item") if "item" in table else numbered
     condition = table.text("condition")

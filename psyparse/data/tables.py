@@ -30,6 +30,8 @@ class Table:
         self.place, self.typed, self.delimiter = place, grid.typed, grid.delimiter
         self.frame = _name_blank_headers(grid, place)
         self.headers = list(self.frame.columns)
+        self.rows: pd.Index | None = None  # the file's row numbers, where the index is not those
+        self._mapped = {header_key(name) for name in columns or {}}
         self._rename(synonyms, {header_key(k): (k, v) for k, v in (columns or {}).items()})
 
     def _rename(self, synonyms: Synonyms, columns: dict[str, tuple[str, str]]) -> None:
@@ -85,6 +87,10 @@ class Table:
     def __contains__(self, name: str) -> bool:
         return name in self.frame.columns
 
+    def mapped(self, name: str) -> bool:
+        """Whether the user chose this column's header."""
+        return name in self._mapped
+
     def require(self, *names: str) -> None:
         """Raise unless the table has rows and these columns."""
         if absent := [name for name in names if name not in self]:
@@ -98,7 +104,8 @@ class Table:
     def error(self, rows: pd.Series, cause: str) -> InputError:
         """An error at the first of the rows marked true."""
         more = f" (and {rows.sum() - 1:,} more)" if rows.sum() > 1 else ""
-        return InputError(f"{self.place}, row {rows.idxmax()}{more}: {cause}")
+        row = rows.idxmax() if self.rows is None else self.rows[rows.idxmax()]
+        return InputError(f"{self.place}, row {row}{more}: {cause}")
 
     def text(self, name: str) -> pd.Series:
         """A column as text; empty where the column is absent."""

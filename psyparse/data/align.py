@@ -1,0 +1,272 @@
+"""The checked join of reading times to stimuli. No row is joined on a guess or lost unreported."""
+
+import re
+from collections import defaultdict
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+
+from psyparse.data import cells
+from psyparse.data.headers import header_key, label_key
+from psyparse.data.matching import Sentence, Shown, Span
+
+NO_ITEM = "the item is not in the stimuli"
+NO_CONDITION = "the stimuli have no such condition for the item"
+OTHER_CONDITION = "the words are those of another condition of the item"
+REPEATED = "a duplicate: the subject already has a time for this word"
+NO_TIME = "no time was recorded"
+NO_TEXT = "times by region need a word column with each region's text"
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Reading times joined to stimuli. Every row is in `times` or in `unmatched`.
+
+    Attributes
+    ----------
+    times
+        The matched rows, under the stimuli's own labels. `position` is the first word's position
+        in the sentence, `n_words` the number of words that the time covers, `word` those words.
+    unmatched
+        The other rows as they were, with a `reason`.
+    notes
+        What was adjusted or left out, in plain sentences.
+    """
+
+    times: pd.DataFrame
+    unmatched: pd.DataFrame
+    notes: list[str]
+
+
+def align(times: pd.DataFrame, stimuli: pd.DataFrame) -> Alignment:
+    """Join times to stimuli by item, condition and position, checking the words where given.
+
+    Parameters
+    ----------
+    times, stimuli
+        As `read_times` and `read_stimuli` return them.
+    """
+    times, stimuli = times.reset_index(drop=True), stimuli.reset_index(drop=True)
+    notes: list[str] = []
+    sentences = [Sentence(text) for text in stimuli["sentence"]]
+    rows = times.reindex(columns=["subject", "position", "word"], fill_value="")
+    rows["word"] = cells.by_value(rows["word"], cells.clean)
+    rows["stimulus"], reason = _find_stimuli(times, stimuli, notes)
+    rows = rows[reason == ""]
+    # The nth time for a word belongs to the subject's nth reading of the sentence.
+    reading = rows.groupby(["subject", "stimulus", "position"], sort=False).cumcount()
+    reason.loc[reading.index[reading > 0]] = REPEATED
+    rows = rows[reading == 0]
+    if _regions_without_text(times, rows, sentences):
+        reason.loc[rows.index] = NO_TEXT
+        rows = rows.iloc[:0]
+    rows["position"] += _counted_from_zero(rows, sentences, notes)
+    spans = _locate(rows, sentences, stimuli, notes)
+    reason.loc[spans.index] = spans["reason"]
+    reason.loc[(reason == "") & times["rt"].isna()] = NO_TIME
+
+    matched = times[reason == ""].copy()
+    stimulus = rows.loc[matched.index, "stimulus"].to_numpy()
+    for name in ("item", "condition"):
+        matched[name] = stimuli[name].iloc[stimulus].set_axis(matched.index)
+    for name, dtype in (("position", "int64"), ("word", "str"), ("n_words", "int64")):
+        matched[name] = spans.loc[matched.index, name].astype(dtype)
+    unmatched = times[reason != ""].assign(reason=reason[reason != ""].astype(str))
+    notes += _describe(unmatched) + _without_times(stimuli, stimulus)
+    return Alignment(matched.reset_index(drop=True), unmatched.reset_index(drop=True), notes)
+
+
+def _count(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _unique_index(keys: Iterable[Hashable]) -> dict[Hashable, int]:
+    """Where each key stands, leaving out those that stand in several places."""
+    places = defaultdict(list)
+    for index, key in enumerate(keys):
+        places[key].append(index)
+    return {key: found[0] for key, found in places.items() if len(found) == 1}
+
+
+def _find_stimuli(
+    times: pd.DataFrame, stimuli: pd.DataFrame, notes: list[str]
+) -> tuple[np.ndarray, pd.Series]:
+    """Each row's stimulus (-1 for none), and the reason where there is none."""
+    labels = list(zip(stimuli["item"], stimuli["condition"], strict=True))
+    texts = list(stimuli["sentence"])
+    exact = _unique_index(labels)
+    loose = _unique_index((label_key(item), label_key(condition)) for item, condition in labels)
+    by_item = _unique_index(label_key(item) for item, _ in labels)
+    by_text, by_letters = _unique_index(texts), _unique_index(map(cells.letters, texts))
+    items = {label_key(item) for item, _ in labels}
+
+    keys = times.reindex(columns=["item", "condition", "sentence"], fill_value="")
+    codes = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
+    found, reasons, by_sentence = [], [], []
+    for item, condition, text in keys.drop_duplicates().map(cells.clean).itertuples(index=False):
+        index = exact.get((item, condition), loose.get((label_key(item), label_key(condition))))
+        only = by_item.get(label_key(item))
+        if index is None and only is not None and not (condition and labels[only][1]):
+            index = only
+        same_text = by_text.get(text, by_letters.get(cells.letters(text))) if text else None
+        moved = same_text is not None and (
+            index is None or cells.letters(texts[index]) != cells.letters(text)
+        )
+        index = same_text if moved else index
+        by_sentence.append(moved)
+        found.append(-1 if index is None else index)
+        reasons.append(
+            "" if index is not None else NO_CONDITION if label_key(item) in items else NO_ITEM
+        )
+    if any(by_sentence):
+        notes.append(
+            f"Matched by their sentence, since their item and condition do not name it in the "
+            f"stimuli: {_count(int(np.array(by_sentence)[codes].sum()), 'time')}."
+        )
+    reason = pd.Series(np.array(reasons, dtype=object)[codes], dtype=object)
+    return np.array(found, dtype=int)[codes], reason
+
+
+def _lengths(rows: pd.DataFrame, sentences: list[Sentence]) -> np.ndarray:
+    return np.array([len(sentence.words) for sentence in sentences])[rows["stimulus"].to_numpy()]
+
+
+def _regions_without_text(
+    times: pd.DataFrame, rows: pd.DataFrame, sentences: list[Sentence]
+) -> bool:
+    """Whether positions came from a *region* column and are too few to be words."""
+    numbered = any(
+        header_key(name).startswith(("region", "segment", "chunk", "phrase"))
+        and (
+            cells.by_value(times[name], lambda x: re.sub(r"\D", "", cells.clean(x)))
+            == times["position"].astype(str)
+        ).all()
+        for name in times
+    )
+    short = (rows["position"] + 1 < _lengths(rows, sentences)).all()
+    return bool(numbered and short and (rows["word"] == "").all())
+
+
+def _for_distinct(rows: pd.DataFrame, function: Callable[[int, int, str], bool]) -> pd.Series:
+    keys = rows[["stimulus", "position", "word"]]
+    results = [function(*key) for key in keys.drop_duplicates().itertuples(index=False)]
+    codes = keys.groupby(list(keys), sort=False).ngroup().to_numpy()
+    return pd.Series(np.array(results, dtype=bool)[codes], index=rows.index)
+
+
+def _counted_from_zero(
+    rows: pd.DataFrame, sentences: list[Sentence], notes: list[str]
+) -> pd.Series:
+    """1 for the rows of subjects whose positions count from 0, rather than from a fixation."""
+
+    def share(marks: pd.Series) -> pd.Series:
+        return marks.groupby(rows["subject"]).transform("mean")
+
+    has_zero = share(rows["position"] == 0) > 0
+    if (rows["word"] != "").any():
+        here = _for_distinct(rows, lambda s, at, word: sentences[s].has(word, at))
+        later = _for_distinct(rows, lambda s, at, word: sentences[s].has(word, at + 1))
+        opens = share(later & (rows["position"] == 0) & (rows["word"] != "")) > 0
+        shift = opens | bool(later.mean() > 0.9 and here.mean() < 0.5)
+        shift &= share(later) > share(here)
+        evidence = "the words confirm it"
+    else:
+        reaches_end = share(rows["position"] >= _lengths(rows, sentences)) > 0
+        shift = ~reaches_end & (has_zero | bool(has_zero.any() and not reaches_end.any()))
+        evidence = "there is no word column to confirm it"
+    if shift.any():
+        notes.append(
+            f"Positions are counted from 0 in {_count(int(shift.sum()), 'row')}, "
+            f"so 1 was added to them; {evidence}."
+        )
+    return shift.astype("int64")
+
+
+def _locate(
+    rows: pd.DataFrame, sentences: list[Sentence], stimuli: pd.DataFrame, notes: list[str]
+) -> pd.DataFrame:
+    """Each row's span. Trials that showed the same words are worked out once."""
+    distinct = rows[["stimulus", "word"]].drop_duplicates().to_numpy()
+    by_region = any(sentences[index].has_phrase(text) for index, text in distinct if " " in text)
+    has_commas = any("," in text for _, text in distinct)
+    siblings = stimuli.groupby("item", sort=False).indices
+    items = list(stimuli["item"])
+
+    trial = rows.groupby(["subject", "stimulus"], sort=False).ngroup().to_numpy()
+    order = np.lexsort((rows["position"].to_numpy(), trial))
+    rows = rows.iloc[order]
+    bounds = [*np.flatnonzero(np.diff(trial[order], prepend=-1)).tolist(), len(rows)]
+    displays = list(zip(rows["position"].tolist(), rows["word"].tolist(), strict=True))
+    stimulus = rows["stimulus"].tolist()
+    known: dict[tuple[int, Shown], list[tuple[int, int, str, str]]] = {}
+    located: list[tuple[int, int, str, str]] = []
+    for start, end in pairwise(bounds):
+        index, shown = key = stimulus[start], tuple(displays[start:end])
+        if key not in known:
+            sentence = sentences[index]
+            rivals = [sentences[other] for other in siblings[items[index]] if other != index]
+            spans = _locate_trial(shown, sentence, rivals, by_region, has_commas)
+            known[key] = [(*span, sentence.text(span)) for span in spans]
+        located += known[key]
+    frame = pd.DataFrame(located, rows.index, ["position", "n_words", "reason", "word"])
+
+    good = frame["reason"] == ""
+    if by_region and good.any():
+        notes.append("Times are by region: each covers the words that were shown together.")
+    elif moved := int((good & (frame["position"] != rows["position"])).sum()):
+        notes.append(
+            "Placed by their words, which spell out the sentence, since their positions are "
+            f"shifted: {_count(moved, 'time')}."
+        )
+    respelt = good & (rows["word"] != "") & (rows["word"] != frame["word"])
+    if respelt.any():
+        row = respelt.idxmax()
+        notes.append(
+            f"Matched although case or punctuation differs: {_count(int(respelt.sum()), 'time')} "
+            f"(such as {rows['word'][row]!r} for {frame['word'][row]!r})."
+        )
+    return frame
+
+
+def _locate_trial(
+    shown: Shown, sentence: Sentence, rivals: list[Sentence], by_region: bool, has_commas: bool
+) -> list[Span]:
+    """Conditions may differ in one word or one comma, so a near match must not be a rival's."""
+
+    def misses(candidate: Sentence, spans: list[Span]) -> int:
+        return sum(
+            bool(span.reason) or (has_commas and ("," in text) != ("," in candidate.text(span)))
+            for span, (_, text) in zip(spans, shown, strict=True)
+            if text
+        )
+
+    spans = sentence.locate(shown, by_region)
+    if misses(sentence, spans) and any(not misses(x, x.locate(shown, by_region)) for x in rivals):
+        return [Span(reason=OTHER_CONDITION)] * len(shown)
+    return spans
+
+
+def _examples(frame: pd.DataFrame) -> str:
+    pairs = frame[["item", "condition"]].drop_duplicates()
+    names = [f"{item} {condition}".strip() for item, condition in pairs.head(4).to_numpy()]
+    more = f" and {len(pairs) - len(names):,} more" if len(pairs) > len(names) else ""
+    return f"item {'; '.join(names)}{more}"
+
+
+def _describe(unmatched: pd.DataFrame) -> list[str]:
+    return [
+        f"{_count(len(rows), 'row')} could not be matched: {reason} ({_examples(rows)})."
+        for reason, rows in unmatched.groupby("reason", sort=False)
+    ]
+
+
+def _without_times(stimuli: pd.DataFrame, matched: np.ndarray) -> list[str]:
+    lacking = stimuli[~stimuli.index.isin(matched)]
+    if lacking.empty:
+        return []
+    return [
+        f"No times for {_count(len(lacking), 'sentence')} of the stimuli ({_examples(lacking)})."
+    ]

@@ -1,0 +1,1 @@
+"""Readers of what experiment software writes. Each gives one row for each timed display."""
