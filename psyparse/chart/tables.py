@@ -1,0 +1,287 @@
+"""Any grammar as flat arrays of binary and unary rules: the form that the kernels read.
+
+A long rule becomes its first child and a hidden symbol for the rest. Empty rules are folded into
+the weights of the others. As in Stolcke's parser, a symbol that is still awaited counts as
+certain to be completed, so a grammar's weights are used as written.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass
+from enum import IntEnum
+from functools import cached_property, lru_cache
+from itertools import groupby
+from typing import NamedTuple
+from weakref import WeakKeyDictionary
+
+import numpy as np
+from scipy import sparse
+
+from psyparse.chart.flatten import flatten
+from psyparse.errors import InputError
+from psyparse.grammar.refined.model import NO_CHILD, RefinedGrammar
+from psyparse.grammar.rules import Grammar, Word
+
+MAX_RECURSIVE_SYMBOLS = 4000
+_CLAUSES = frozenset({"S", "SBAR", "SBARQ", "SINV", "SQ", "RRC", "RC", "CP", "IP", "TP", "S'"})
+
+
+class Kind(IntEnum):
+    """What a category is."""
+
+    PHRASE = 0
+    #: A word class: all its rules give only words.
+    CLASS = 1
+    #: A word that stands in a rule beside categories. It has no node of its own.
+    WORD = 2
+    #: The rest of a long rule.
+    HIDDEN = 3
+
+
+class Sparse(NamedTuple):
+    """A matrix by rows: those of row ``r`` are the entries ``starts[r]:starts[r + 1]``."""
+
+    starts: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: sparse.sparray) -> Sparse:
+        """The same as a SciPy matrix."""
+        rows = sparse.csr_array(matrix)
+        rows.sort_indices()
+        return cls(rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data)
+
+
+class Binary(NamedTuple):
+    """Binary rules by left child, in runs that share their parent too.
+
+    A *pair* is a parent with the right child that it awaits: a dotted rule.
+    """
+
+    runs_of_left: np.ndarray
+    run_parent: np.ndarray
+    run_total: np.ndarray
+    rules_of_run: np.ndarray
+    right: np.ndarray
+    pair: np.ndarray
+    weight: np.ndarray
+    pair_parent: np.ndarray
+    pair_right: np.ndarray
+
+
+@dataclass(frozen=True, eq=False)
+class Tables:
+    """A grammar over numbered symbols.
+
+    Category ``c`` is shown as ``labels[c]`` and has the symbols ``bounds[c]:bounds[c + 1]``: one
+    in a plain grammar, and its latent states in a refined one. Hidden categories come last.
+    """
+
+    labels: list[str]
+    kinds: list[Kind]
+    bounds: np.ndarray
+    #: Columns of parent, left child and right child (or ``NO_CHILD``), and their probabilities.
+    rules: np.ndarray
+    weights: np.ndarray
+    start: int
+    #: The weight of the start symbol: 1, less the probability of the empty sentence.
+    start_weight: float
+    #: The symbols that produce a token, with their probabilities. The second argument says
+    #: whether it is the sentence's first word.
+    emissions: Callable[[str, bool], tuple[np.ndarray, np.ndarray]]
+    clauses: frozenset[str]
+
+    @property
+    def size(self) -> int:
+        """The number of symbols."""
+        return int(self.bounds[-1])
+
+    @cached_property
+    def category(self) -> np.ndarray:
+        """Each symbol's category."""
+        return np.repeat(np.arange(len(self.labels)), np.diff(self.bounds))
+
+    @cached_property
+    def shown(self) -> int:
+        """The number of categories that are not hidden."""
+        return len(self.kinds) - self.kinds.count(Kind.HIDDEN)
+
+    def matrix(self, chosen: np.ndarray | slice) -> sparse.csr_array:
+        """The summed weights of the chosen rules, by parent and left child."""
+        places = (self.rules[0, chosen], self.rules[1, chosen])
+        return sparse.csr_array((self.weights[chosen], places), shape=(self.size, self.size))
+
+    @cached_property
+    def corner(self) -> sparse.csr_array:
+        """P(first child | parent)."""
+        return self.matrix(slice(None))
+
+    @cached_property
+    def unary(self) -> sparse.csr_array:
+        """P(only child | parent)."""
+        return self.matrix(self.rules[2] == NO_CHILD)
+
+    @cached_property
+    def corner_rows(self) -> Sparse:
+        """`corner`, for the kernels."""
+        return Sparse.of(self.corner)
+
+    @cached_property
+    def unary_rows(self) -> Sparse:
+        """`unary`, for the kernels."""
+        return Sparse.of(self.unary)
+
+    @cached_property
+    def corners(self) -> tuple[Sparse, Sparse]:
+        """The left-corner relation in closed form: by ancestor, and by descendant."""
+        closed = closure(self.corner)
+        return Sparse.of(closed), Sparse.of(closed.T)
+
+    @cached_property
+    def chains(self) -> tuple[Sparse, Sparse]:
+        """Chains of unary rules in closed form: by top, and by bottom."""
+        closed = closure(self.unary)
+        return Sparse.of(closed), Sparse.of(closed.T)
+
+    @cached_property
+    def binary(self) -> Binary:
+        """The binary rules, laid out for the charts."""
+        chosen = self.rules[2] != NO_CHILD
+        parent, left, right = self.rules[:, chosen].astype(np.int64)
+        key = left * self.size + parent
+        order = np.argsort(key, kind="stable")
+        parent, left, right, weight = (a[order] for a in (parent, left, right, self.weights[chosen]))
+        firsts = np.flatnonzero(np.diff(key[order], prepend=-1))
+        pairs, pair = np.unique(parent * self.size + right, return_inverse=True)
+        return Binary(
+            np.searchsorted(left[firsts], np.arange(self.size + 1)).astype(np.uint32),
+            parent[firsts].astype(np.uint32),
+            np.add.reduceat(weight, firsts),
+            np.append(firsts, len(key)).astype(np.uint32),
+            right.astype(np.uint32),
+            pair.astype(np.uint32),
+            weight,
+            (pairs // self.size).astype(np.uint32),
+            (pairs % self.size).astype(np.uint32),
+        )
+
+
+def closure(step: sparse.csr_array) -> sparse.csr_array:
+    """The sum of all powers of a matrix: the weight of paths of any length, cycles included.
+
+    The sum is taken as (1 + M)(1 + M²)(1 + M⁴)..., which never subtracts, so that what cannot be
+    reached stays exactly 0.
+    """
+    core = np.flatnonzero((step.sum(0) > 0) & (step.sum(1) > 0))
+    if len(core) > MAX_RECURSIVE_SYMBOLS:
+        raise InputError(
+            f"the grammar has {len(core)} phrase categories that can begin another phrase; "
+            f"the limit is {MAX_RECURSIVE_SYMBOLS}"
+        )
+    power, total = step[core][:, core].toarray(), np.eye(len(core))
+    for doubling in range(64):
+        if power.max(initial=0) < (1e-18 if 2**doubling > len(core) else 1e-300):
+            break
+        if power.max() > 1e30 or doubling == 63:
+            raise InputError(
+                "the weights of the grammar's recursive rules add up to infinity; "
+                "make each symbol's probabilities sum to 1"
+            )
+        total += total @ power
+        power = power @ power
+        power[power < 1e-150] = 0
+    into, out_of = step[:, core], step[core]
+    if step.shape[0] < 3000:  # Dense products are faster while they are small.
+        through = sparse.csr_array(into @ (total @ out_of))
+    else:
+        through = into @ sparse.csr_array(total) @ out_of
+    return sparse.eye_array(step.shape[0], format="csr") + step + through
+
+
+_compiled: WeakKeyDictionary[Grammar | RefinedGrammar, Tables] = WeakKeyDictionary()
+
+
+def tables_of(grammar: Grammar | RefinedGrammar) -> Tables:
+    """A grammar's tables. They are made once, and live as long as the grammar."""
+    if grammar not in _compiled:
+        refined = isinstance(grammar, RefinedGrammar)
+        _compiled[grammar] = _of_refined(grammar) if refined else _of_plain(grammar)  # type: ignore[arg-type]
+    return _compiled[grammar]
+
+
+def _of_refined(grammar: RefinedGrammar) -> Tables:
+    sizes, rules = grammar.lexicon.sizes, grammar.rules.astype(np.int32)
+    weights = grammar.weights.astype(float)
+    totals = np.bincount(rules[0], weights, sizes.sum())
+    firsts = np.cumsum(sizes) - sizes
+    labels, kinds, bounds = [], [], []
+
+    def category(index: int) -> tuple[bool, str, bool]:
+        return *grammar.symbols[index][:2], totals[firsts[index]] > 0
+
+    for (hidden, label, has_rules), members in groupby(range(len(sizes)), category):
+        labels.append(label)
+        kinds.append(Kind.HIDDEN if hidden else Kind.PHRASE if has_rules else Kind.CLASS)
+        bounds.append(firsts[next(members)])
+    return Tables(
+        labels,
+        kinds,
+        np.array([*bounds, sizes.sum()]),
+        rules,
+        weights / totals[rules[0]],
+        start=0,
+        start_weight=1.0,
+        emissions=lru_cache(maxsize=20_000)(grammar.lexicon.emissions),
+        clauses=_CLAUSES,
+    )
+
+
+def _of_plain(grammar: Grammar) -> Tables:
+    flat, start_weight = flatten(grammar)
+    phrases = {rule.lhs for rule in grammar.rules if any(isinstance(s, str) for s in rule.rhs)}
+    # A class whose rules each give one word produces its words directly.
+    expanded = {parent for parent, *below in flat if len(below) > 1 or not isinstance(below[0], Word)}
+    words: defaultdict[str, dict[object, float]] = defaultdict(dict)
+    rules = {}
+    for rule, weight in flat.items():
+        if rule[0] not in expanded and isinstance(rule[1], Word):
+            words[rule[1].text][rule[0]] = weight
+        else:
+            rules[rule] = weight
+            for child in rule[1:]:
+                if isinstance(child, Word):
+                    words[child.text][child] = 1.0
+    used = dict.fromkeys([grammar.start, *(r[0] for r in flat), *(s for r in rules for s in r)])
+    symbols = sorted(used, key=lambda symbol: isinstance(symbol, tuple))
+    number: dict[object, int] = {symbol: index for index, symbol in enumerate(symbols)}
+    labels, kinds = [], []
+    for symbol in symbols:
+        if isinstance(symbol, str):
+            labels.append(symbol)
+            kinds.append(Kind.PHRASE if symbol in phrases else Kind.CLASS)
+        else:
+            labels.append(symbol.text if isinstance(symbol, Word) else "")
+            kinds.append(Kind.WORD if isinstance(symbol, Word) else Kind.HIDDEN)
+    # The tables must not refer to their grammar, which would then never be freed.
+    terminal = Grammar(grammar.rules, grammar.start).terminal
+
+    @lru_cache(maxsize=20_000)
+    def emissions(token: str, initial: bool) -> tuple[np.ndarray, np.ndarray]:
+        found = words.get(terminal(token) or "", {})
+        return np.array([number[s] for s in found], np.int64), np.array([*found.values()], float)
+
+    columns = [[*(number[symbol] for symbol in rule), NO_CHILD][:3] for rule in rules]
+    return Tables(
+        labels,
+        kinds,
+        np.arange(len(symbols) + 1),
+        np.array(columns, np.int32).reshape(-1, 3).T,
+        np.array([*rules.values()], float),
+        start=0,
+        start_weight=start_weight,
+        emissions=emissions,
+        clauses=grammar.clauses or _CLAUSES,
+    )

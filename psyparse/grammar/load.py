@@ -1,0 +1,60 @@
+"""Opening a grammar of any kind."""
+
+from __future__ import annotations
+
+import os
+import zipfile
+from dataclasses import replace
+from functools import cache
+from pathlib import Path
+
+from psyparse.errors import InputError
+from psyparse.grammar.refined.model import RefinedGrammar, read_refined
+from psyparse.grammar.rules import Grammar
+from psyparse.grammar.text import read_grammar
+
+BUNDLED = {
+    "english": Path(__file__).parent / "bundled" / "english.model",
+    "textbook": Path(__file__).parent / "bundled" / "textbook.pcfg",
+}
+
+AnyGrammar = Grammar | RefinedGrammar
+GrammarSource = str | os.PathLike[str] | AnyGrammar
+
+
+def load_grammar(source: GrammarSource = "english", *, start: str | None = None) -> AnyGrammar:
+    """Open a bundled grammar, a grammar file or a trained model.
+
+    Parameters
+    ----------
+    source
+        ``"english"``, ``"textbook"``, a path, or a grammar that is already open.
+    start
+        Another start symbol, for a grammar that is written as rules.
+    """
+    if isinstance(source, Grammar | RefinedGrammar):
+        grammar = source
+    elif isinstance(source, str) and source in BUNDLED:
+        grammar = _bundled(source)
+    elif not os.path.exists(source):
+        raise InputError(f"{source}: no such file, nor a bundled grammar ({', '.join(BUNDLED)})")
+    else:
+        grammar = _read(source, start)
+    if start is not None and start != grammar.start:
+        if isinstance(grammar, RefinedGrammar):
+            raise InputError(f"a refined grammar always starts at {grammar.start}")
+        if not any(rule.lhs == start for rule in grammar.rules):
+            raise InputError(f"the start symbol {start} has no rules")
+        grammar = replace(grammar, start=start)
+    return grammar
+
+
+@cache
+def _bundled(name: str) -> AnyGrammar:
+    return _read(BUNDLED[name], None)
+
+
+def _read(path: str | os.PathLike[str], start: str | None) -> AnyGrammar:
+    if str(path).endswith(".model") or (os.path.isfile(path) and zipfile.is_zipfile(path)):
+        return read_refined(path)
+    return read_grammar(path, start)

@@ -1,0 +1,1 @@
+"""Grammars whose categories are refined into latent states, learnt by split-merge training."""
