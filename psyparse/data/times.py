@@ -29,6 +29,10 @@ class NoTimesError(InputError):
     """A file that holds no reading times at all, as opposed to one that holds them badly."""
 
 
+class ItemsFileError(NoTimesError):
+    """A Linger items file, which `read_stimuli` reads."""
+
+
 def read_times(
     source: Source | Paths, columns: Columns = None, encoding: str | None = None
 ) -> pd.DataFrame:
@@ -101,7 +105,7 @@ def _read_file(path: Path, columns: Columns, encoding: str | None) -> pd.DataFra
     elif linger.detect(content):
         return _from_lab(linger.read(content, place), place, columns)
     elif linger.detect_items(content):
-        raise NoTimesError(f"{place}: a Linger items file, which holds stimuli and no times")
+        raise ItemsFileError(f"{place}: a Linger items file, which holds stimuli and no times")
     elif re.match(r'\s*(\[\s*[\[{\]]|\{\s*")', content):
         grid = Grid(jspsych.json_frame(content, place))
     else:

@@ -1,0 +1,65 @@
+"""`psyparse convert`: experiment software's output to the reading-time table."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from psyparse.errors import InputError
+
+
+def convert(
+    raw: Annotated[
+        list[Path],
+        typer.Argument(help="Results of Ibex, PCIbex, Linger or jsPsych, tables, or a folder."),
+    ],
+    out: Annotated[
+        Path | None, typer.Option(help="The table to write (.csv, .tsv, .xlsx).")
+    ] = None,
+    stimuli_out: Annotated[
+        Path | None,
+        typer.Option(help="Also write the sentences that the results hold, as stimuli."),
+    ] = None,
+    column: Annotated[
+        list[str] | None,
+        typer.Option(metavar="NAME=HEADER", help="Which header holds a column; A+B joins two."),
+    ] = None,
+    encoding: Annotated[
+        str | None, typer.Option(help="The files' code page, if it is not a western one.")
+    ] = None,
+) -> None:
+    """Turn experiment software's output into the reading-time table."""
+    from psyparse.cli.common import emit_table, pairs
+    from psyparse.data.recovery import recover_stimuli
+    from psyparse.data.stimuli import read_stimuli
+    from psyparse.data.times import ItemsFileError, files_in, read_times
+    from psyparse.files import refuse_overwriting
+
+    inputs = files_in(raw)
+    for path in filter(None, (out, stimuli_out)):
+        refuse_overwriting(path, inputs)
+    if out and stimuli_out and out.resolve() == stimuli_out.resolve():
+        raise InputError(f"{out}: --out and --stimuli-out need different files")
+    try:
+        times = read_times(raw, pairs(column), encoding)
+    except ItemsFileError:
+        if len(raw) > 1:
+            raise
+        emit_table(read_stimuli(raw[0], pairs(column), encoding), stimuli_out or out, inputs)
+        print(f"{raw[0]} is a Linger items file: wrote its stimuli, and no times", file=sys.stderr)
+        return
+    if stimuli_out:
+        emit_table(recover_stimuli(times), stimuli_out, inputs)
+    whole = (times["rt"].dropna() % 1 == 0).all() and times["rt"].abs().max() < 2**53
+    emit_table(times.astype({"rt": "Int64"}) if whole else times, out, inputs)
+    counts = [
+        f"{name}s: {times[name].nunique():,}"
+        for name in ("subject", "item", "condition")
+        if name in times
+    ]
+    print(f"times: {len(times):,}", *counts, sep=", ", file=sys.stderr)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(convert)
