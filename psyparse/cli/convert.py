@@ -53,6 +53,8 @@ def convert(
         emit_table(recover_stimuli(times), stimuli_out, inputs)
     whole = (times["rt"].dropna() % 1 == 0).all() and times["rt"].abs().max() < 2**53
     emit_table(times.astype({"rt": "Int64"}) if whole else times, out, inputs)
+    if times["position"].min() == 0:
+        print("Positions start at 0 and are kept so; compare checks them", file=sys.stderr)
     counts = [
         f"{name}s: {times[name].nunique():,}"
         for name in ("subject", "item", "condition")

@@ -1,8 +1,7 @@
 """The checked join of reading times to stimuli. No row is joined on a guess or lost unreported."""
 
 import re
-from collections import defaultdict
-from collections.abc import Callable, Hashable, Iterable
+from collections.abc import Callable
 from dataclasses import dataclass
 from itertools import pairwise
 
@@ -10,11 +9,10 @@ import numpy as np
 import pandas as pd
 
 from psyparse.data import cells
-from psyparse.data.headers import header_key, label_key
+from psyparse.data.headers import header_key
+from psyparse.data.lookup import find_stimuli
 from psyparse.data.matching import Sentence, Shown, Span
 
-NO_ITEM = "the item is not in the stimuli"
-NO_CONDITION = "the stimuli have no such condition for the item"
 OTHER_CONDITION = "the words are those of another condition of the item"
 REPEATED = "a duplicate: the subject already has a time for this word"
 NO_TIME = "no time was recorded"
@@ -54,7 +52,13 @@ def align(times: pd.DataFrame, stimuli: pd.DataFrame) -> Alignment:
     sentences = [Sentence(text) for text in stimuli["sentence"]]
     rows = times.reindex(columns=["subject", "position", "word"], fill_value="")
     rows["word"] = cells.by_value(rows["word"], cells.clean)
-    rows["stimulus"], reason = _find_stimuli(times, stimuli, notes)
+    found = find_stimuli(times, stimuli)
+    rows["stimulus"], reason = found["stimulus"], found["reason"].copy()
+    if found["by_sentence"].any():
+        notes.append(
+            "Matched by their sentence, since their item and condition do not name it in the "
+            f"stimuli: {_count(found['by_sentence'].sum(), 'time')}."
+        )
     rows = rows[reason == ""]
     # The nth time for a word belongs to the subject's nth reading of the sentence.
     reading = rows.groupby(["subject", "stimulus", "position"], sort=False).cumcount()
@@ -80,54 +84,7 @@ def align(times: pd.DataFrame, stimuli: pd.DataFrame) -> Alignment:
 
 
 def _count(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
-def _unique_index(keys: Iterable[Hashable]) -> dict[Hashable, int]:
-    """Where each key stands, leaving out those that stand in several places."""
-    places = defaultdict(list)
-    for index, key in enumerate(keys):
-        places[key].append(index)
-    return {key: found[0] for key, found in places.items() if len(found) == 1}
-
-
-def _find_stimuli(
-    times: pd.DataFrame, stimuli: pd.DataFrame, notes: list[str]
-) -> tuple[np.ndarray, pd.Series]:
-    """Each row's stimulus (-1 for none), and the reason where there is none."""
-    labels = list(zip(stimuli["item"], stimuli["condition"], strict=True))
-    texts = list(stimuli["sentence"])
-    exact = _unique_index(labels)
-    loose = _unique_index((label_key(item), label_key(condition)) for item, condition in labels)
-    by_item = _unique_index(label_key(item) for item, _ in labels)
-    by_text, by_letters = _unique_index(texts), _unique_index(map(cells.letters, texts))
-    items = {label_key(item) for item, _ in labels}
-
-    keys = times.reindex(columns=["item", "condition", "sentence"], fill_value="")
-    codes = keys.groupby(list(keys), sort=False, dropna=False).ngroup().to_numpy()
-    found, reasons, by_sentence = [], [], []
-    for item, condition, text in keys.drop_duplicates().map(cells.clean).itertuples(index=False):
-        index = exact.get((item, condition), loose.get((label_key(item), label_key(condition))))
-        only = by_item.get(label_key(item))
-        if index is None and only is not None and not (condition and labels[only][1]):
-            index = only
-        same_text = by_text.get(text, by_letters.get(cells.letters(text))) if text else None
-        moved = same_text is not None and (
-            index is None or cells.letters(texts[index]) != cells.letters(text)
-        )
-        index = same_text if moved else index
-        by_sentence.append(moved)
-        found.append(-1 if index is None else index)
-        reasons.append(
-            "" if index is not None else NO_CONDITION if label_key(item) in items else NO_ITEM
-        )
-    if any(by_sentence):
-        notes.append(
-            f"Matched by their sentence, since their item and condition do not name it in the "
-            f"stimuli: {_count(int(np.array(by_sentence)[codes].sum()), 'time')}."
-        )
-    reason = pd.Series(np.array(reasons, dtype=object)[codes], dtype=object)
-    return np.array(found, dtype=int)[codes], reason
+    return f"{number:,} {noun}{'' if number == 1 else 's'}"
 
 
 def _lengths(rows: pd.DataFrame, sentences: list[Sentence]) -> np.ndarray:

@@ -40,11 +40,22 @@ def by_value(column: pd.Series, function: Callable[[Any], Any], dtype: Any = obj
 
 
 def clean(value: object) -> str:
-    """A cell as text with single spaces, and without the guard that `write_table` may add."""
+    """A cell as text with single spaces and no invisible characters."""
     text = " ".join(cell_text(value).split())
     if not text.isascii():
         text = unicodedata.normalize("NFC", " ".join(text.translate(_INVISIBLE).split()))
+    return text
+
+
+def unguard(text: str) -> str:
+    """Text without the apostrophe that psyparse writes before a would-be formula in CSV."""
     return text[1:] if text.startswith("'") and FORMULA.match(text) else text
+
+
+def label(value: object) -> str:
+    """A cell as a label: 12.0 is the 12 that passed through a column of floats."""
+    text = clean(value)
+    return text[:-2] if re.fullmatch(r"\d+[.,]0", text) else text
 
 
 def letters(text: str) -> str:
@@ -63,7 +74,7 @@ def to_numbers(text: pd.Series, delimiter: str = "") -> pd.Series:
     def number(value: str) -> float:
         if value.casefold() in MISSING:
             return np.nan
-        digits = value.replace("−", "-")
+        digits = unicodedata.normalize("NFKC", value).replace("−", "-")
         if (grouped := _GROUPED.fullmatch(digits)) and grouped[1] != mark:
             digits = digits.replace(grouped[1], "")
         digits = digits.replace(mark, ".")

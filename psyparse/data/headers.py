@@ -1,6 +1,7 @@
 """What people call the columns that psyparse reads, and how labels are compared."""
 
 import re
+import unicodedata
 from collections.abc import Mapping
 
 # A name maps to groups of headers. An earlier group wins; two headers of one group are ambiguous.
@@ -58,6 +59,6 @@ def known_headers(synonyms: Synonyms) -> set[str]:
 
 def label_key(label: str) -> str:
     """A label without case or spaces; 1, 01 and 1.0 are one label, since spreadsheets mix them."""
-    key = "".join(label.casefold().split())
+    key = "".join(unicodedata.normalize("NFKC", label).casefold().split())
     whole = re.fullmatch(r"0*(\d+?)(?:[.,]0+)?", key)
     return whole[1] if whole else key

@@ -73,12 +73,12 @@ class Sentence:
         offsets = list(accumulate(map(len, self.keys), initial=0))
         word_at = {offset: index for index, offset in enumerate(offsets)}
         spans, start = [], 0
-        for key in keys:
+        for key, (position, _) in zip(keys, shown, strict=True):
             end = start + len(key)
             if key and start in word_at and end in word_at:
                 spans.append(Span(word_at[start] + 1, word_at[end] - word_at[start]))
             else:
-                spans.append(Span(reason=PART))
+                spans.append(Span(reason=PART if position > 0 else OUTSIDE))
             start = end
         return spans
 

@@ -217,8 +217,8 @@ def load_data(name: str, *, local: str | os.PathLike[str] | None = None) -> dict
     tables = {}
     for subset in sap.SUBSETS:
         tables[f"{subset}/stimuli"] = sap.stimuli(folder, subset)
-        tables[f"{subset}/effects"] = sap.contrasts(folder, subset).merge(
-            sap.effects(folder, subset)
+        tables[f"{subset}/effects"] = sap.effects(folder, subset).merge(
+            sap.contrasts(folder, subset)
         )
         tables[f"{subset}/surprisal"] = sap.surprisal(folder, subset)
     return tables

@@ -19,7 +19,8 @@ from psyparse.errors import InputError, PsyparseWarning
 Source: TypeAlias = str | os.PathLike[str] | pd.DataFrame
 Columns = Mapping[str, str] | None
 
-_TEXT = ("subject", "item", "condition", "word", "sentence", "context", "control")
+_LABELS = ("subject", "item", "condition", "control")
+_TEXT = (*_LABELS, "word", "sentence", "context")
 _SHEET_ROWS = 1_048_575
 
 
@@ -111,7 +112,10 @@ class Table:
         """A column as text; empty where the column is absent."""
         if name not in self:
             return pd.Series("", index=self.frame.index, dtype=object)
-        return cells.by_value(self.frame[name], cells.clean)
+        clean = cells.label if name in _LABELS else cells.clean
+        if self.delimiter:
+            return cells.by_value(self.frame[name], lambda cell: cells.unguard(clean(cell)))
+        return cells.by_value(self.frame[name], clean)
 
     def filled(self, name: str) -> pd.Series:
         """A column as text, with no empty cell."""
@@ -156,7 +160,10 @@ def _name_blank_headers(grid: Grid, place: str) -> pd.DataFrame:
             continue  # the row names of R and pandas, or a margin
         name = name or f"column_{index + 1}"
         if name in kept and not kept[name].equals(column):
-            raise InputError(f"{place}: two different columns are headed {name!r}; rename one")
+            raise InputError(
+                f"{place}: two different columns are headed {name!r}; rename one, or add the "
+                "header row if it is missing"
+            )
         kept[name] = column
     return pd.DataFrame(kept, index=grid.cells.index)
 

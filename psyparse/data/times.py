@@ -23,6 +23,7 @@ _TEXT = ("subject", "item", "condition", "word", "sentence")
 _ONLY_IN_STIMULI = set(STIMULI) - set(TIMES)
 # Headers that may hold a region's number, its name or its text.
 _REGION_HEADERS = ("region", "segment", "chunk", "phrase")
+_TOTAL = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.IGNORECASE)
 
 
 class NoTimesError(InputError):
@@ -106,7 +107,7 @@ def _read_file(path: Path, columns: Columns, encoding: str | None) -> pd.DataFra
         return _from_lab(linger.read(content, place), place, columns)
     elif linger.detect_items(content):
         raise ItemsFileError(f"{place}: a Linger items file, which holds stimuli and no times")
-    elif re.match(r'\s*(\[\s*[\[{\]]|\{\s*")', content):
+    elif path.suffix.lower() == ".json" or re.match(r'\s*(\[\s*[\[{\]]|\{\s*")', content):
         grid = Grid(jspsych.json_frame(content, place))
     else:
         try:
@@ -120,13 +121,16 @@ def _read_file(path: Path, columns: Columns, encoding: str | None) -> pd.DataFra
         frame = jspsych.read(table)
         if "subject" not in frame:
             frame["subject"] = path.stem + ("_" + frame["session"] if "session" in frame else "")
-        return _from_lab(frame, place, None)
+        return _from_lab(frame, place, None, table.delimiter)
     return _tidy(table)
 
 
-def _from_lab(frame: pd.DataFrame, place: str, columns: Columns) -> pd.DataFrame:
+def _from_lab(
+    frame: pd.DataFrame, place: str, columns: Columns, delimiter: str = ""
+) -> pd.DataFrame:
     # Its own names are settled, so synonyms could only claim a column that means something else.
-    table = Table(Grid(frame.reset_index(drop=True)), place, dict.fromkeys(TIMES, ()), columns)
+    grid = Grid(frame.reset_index(drop=True), delimiter=delimiter)
+    table = Table(grid, place, dict.fromkeys(TIMES, ()), columns)
     replaced = [f"{name}_original" for name in TIMES]
     table.frame = table.frame.drop(columns=replaced, errors="ignore")
     table.rows = frame.index
@@ -135,7 +139,7 @@ def _from_lab(frame: pd.DataFrame, place: str, columns: Columns) -> pd.DataFrame
         rebuilt = sentences_read(times)
         given = times.get("sentence", rebuilt)
         times["sentence"] = given.where(given != "", rebuilt)
-    return times if "condition" in table else _with_design(times, table)
+    return times
 
 
 def sentences_read(times: pd.DataFrame) -> pd.Series:
@@ -162,8 +166,23 @@ def _claim_region_column(table: Table) -> None:
                 table.frame["word"] = table.frame.pop(header)
 
 
+def _drop_total(table: Table) -> None:
+    last = [cells.clean(cell) for cell in table.frame.iloc[-1:, :1].to_numpy().ravel()]
+    if "word" not in table.frame.columns[:1] and last and _TOTAL.fullmatch(last[0]):
+        _warn(f"{table.place}, row {table.frame.index[-1]}: left out, as a row of totals")
+        table.frame = table.frame.iloc[:-1]
+
+
 def _tidy(table: Table, from_lab: bool = False) -> pd.DataFrame:
     _claim_region_column(table)
+    _drop_total(table)
+    if (
+        "sentence" in table
+        and "item" not in table
+        and not from_lab
+        and not table.text("sentence").str.contains(" ").any()
+    ):
+        table.frame["item"] = table.frame.pop("sentence")  # the sentence's number
     try:
         table.require("position", "rt", *([] if "sentence" in table or from_lab else ["item"]))
     except InputError as error:
@@ -184,9 +203,9 @@ def _tidy(table: Table, from_lab: bool = False) -> pd.DataFrame:
         times = times.assign(**_correct(table))
     others = pd.DataFrame(table.others(_ORDER), index=times.index)
     times = pd.concat([times, others], axis=1)
-    guessed = [header_key(x) for x in table.sources.get("condition", [])]
-    if not from_lab and not table.mapped("condition") and not any("cond" in x for x in guessed):
-        return _with_design(times, table)
+    header = table.sources.get("condition", [""])[0]
+    settled = table.mapped("condition") or "cond" in header_key(header)
+    times.attrs = {"has_condition": settled, "condition_header": header}
     return times
 
 
@@ -216,26 +235,27 @@ def _correct(table: Table) -> dict[str, pd.Series]:
     return {"correct_original": text}
 
 
-def _with_design(times: pd.DataFrame, table: Table) -> pd.DataFrame:
-    """Without a column headed *condition*, find the columns that tell an item's sentences apart."""
-    if "item" not in times or "sentence" not in times:
-        return times
-    given = ["condition"] if "condition" in times else []
-    others = [name for name in times if name not in (*_ORDER, "trial")]
-    chosen = design_columns(times, given, others)
+def _infer_condition(times: pd.DataFrame, header: str, place: str) -> None:
+    """Without a column headed *condition*, find the columns that tell an item's sentences apart.
+
+    `header` is that of a column which may be only part of the condition, such as *ambiguity*.
+    """
+    if "sentence" not in times:
+        return
+    given = ["condition"] if header else []
+    chosen = design_columns(times, given, [x for x in times if x not in (*_ORDER, "trial")])
     if chosen == given:
-        return times
-    chosen.sort(key=list(table.frame.columns).index)
+        return
+    chosen = [name for name in times if name in chosen[len(given) :]] + given
     parts = [cells.by_value(times[name], cells.clean) for name in chosen]
-    headers = [table.sources.get(name, [name])[0] for name in chosen]
     if given:
-        times[table.sources["condition"][0]] = times["condition"]
+        times[header] = times["condition"]
     times["condition"] = parts[0].str.cat(parts[1:], sep="_") if parts[1:] else parts[0]
+    names = "+".join(header if name == "condition" else name for name in chosen)
     _warn(
-        f"the condition is taken to be {'+'.join(headers)}, which tells an item's sentences apart; "
+        f"{place}: the condition is taken to be {names}, which tells an item's sentences apart; "
         "choose otherwise with --column condition=HEADER"
     )
-    return times
 
 
 def _finish(frames: dict[str, pd.DataFrame], place: str) -> pd.DataFrame:
@@ -250,6 +270,8 @@ def _finish(frames: dict[str, pd.DataFrame], place: str) -> pd.DataFrame:
             times[name] = times[name].fillna("") if name in times else ""
     if (times["item"] == "").any():
         _number_items(times, place)
+    elif not any(frame.attrs["has_condition"] for frame in frames.values()):
+        _infer_condition(times, next(iter(frames.values())).attrs["condition_header"], place)
     if "subject" not in times and times.duplicated(["item", "condition", "position"]).any():
         if times.assign(_file=origin).duplicated(["_file", "item", "condition", "position"]).any():
             raise InputError(
@@ -259,6 +281,7 @@ def _finish(frames: dict[str, pd.DataFrame], place: str) -> pd.DataFrame:
         stems = {path: Path(path).stem for path in frames}
         times["subject"] = origin.map(stems) if len(set(stems.values())) == len(stems) else origin
         _warn(f"{place}: there is no column for subject, so each file is taken to be one subject")
+    times.attrs = {}
     if "subject" in times:
         cell = times[["item", "position"]]
         times["subject"] = unify_labels(times["subject"], cell, place, "subject")

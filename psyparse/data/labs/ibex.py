@@ -1,9 +1,11 @@
 """Ibex and PCIbex results, comma-separated or JSON."""
 
+import csv
 import json
 import re
 import warnings
 from collections.abc import Iterator
+from contextlib import suppress
 from datetime import UTC, datetime
 from itertools import groupby
 from typing import Any, NamedTuple
@@ -11,16 +13,20 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from psyparse.data import cells
-from psyparse.data.headers import LABELS, header_key
+from psyparse.data.headers import LABELS, TIMES, header_key, known_headers
 from psyparse.data.labs.labels import names_stimuli, split_label
 from psyparse.errors import InputError, PsyparseWarning
 
-_ROW = re.compile(r'^"?\d{9,13}"?([,;\t])"?[\w-]+"?\1"?[A-Za-z][\w-]*"?\1"?\d+"?\1', re.MULTILINE)
+_ROW = re.compile(
+    r'^"?\d[\d.,E+]{6,14}"?([,;\t]) ?"?[\w-]+"?\1 ?"?[A-Za-z][\w-]*"?\1 ?"?\d+"?\1 ?"?\d+"?\1',
+    re.MULTILINE,
+)
 _JSON_ROW = re.compile(r'^\[\s*(?:true|false)\s*,\s*[^,\[]+,\s*\[\s*"', re.MULTILINE)
 _COLUMN = re.compile(r"#\s*(\d+)\.\s*(.*?)\.*[,;\t]*$")
 # Ibex escapes commas and control characters and nothing else, not even %.
 _ESCAPE = re.compile(r"%(2[Cc]|[01][0-9A-F]|7F)")
 _NUMBERED_KEY = re.compile(r"(\d+)-(.+)")
+_HEADERS = known_headers(TIMES)
 _OWN = ("subject", "position", "word", "rt", "sentence", "correct", "trial", "type", "group")
 
 # Fields of every row, counted from 0, and those that PCIbex adds.
@@ -39,6 +45,11 @@ class _Row(NamedTuple):
 def detect(text: str) -> bool:
     """Whether `text` is Ibex or PCIbex results."""
     top = text[: 2**18]
+    if (
+        len({header_key(cell) for cell in re.split("[,;\t]", top.partition("\n")[0])} & _HEADERS)
+        > 1
+    ):
+        return False  # a table that was made from such results
     return bool(_ROW.search(top) or _JSON_ROW.search(top))
 
 
@@ -79,21 +90,33 @@ def _text_rows(text: str, place: str) -> Iterator[_Row]:
     first = _ROW.search(text)
     delimiter = first[1] if first else ","
     names: tuple[str, ...] = ()
+    started = False
     for number, line in enumerate(text.split("\n"), 1):
-        if line.startswith(("#", '"#')):
+        if line.lstrip().startswith(("#", '"#')):
             # A later block of names restates only the columns that changed.
-            if (column := _COLUMN.match(line)) and 0 < int(column[1]) < 1000:
+            if (column := _COLUMN.match(line.strip().replace('"', ""))) and 0 < int(
+                column[1]
+            ) < 1000:
                 index = int(column[1]) - 1
                 padded = names + ("",) * (index - len(names))
                 names = (*padded[:index], column[2], *padded[index + 1 :])
             continue
-        fields = line.rstrip().rstrip(delimiter).split(delimiter)
-        if line.startswith('"') or '""' in line:  # saved again by a spreadsheet
-            fields = [re.sub(r'^"(.*)"$', r"\1", field).replace('""', '"') for field in fields]
-        if len(fields) > _GROUP and fields[_NUMBER].isdigit():
+        fields = _split(line, delimiter)
+        if len(fields) > _GROUP and fields[_NUMBER].isdecimal():
+            started = True
             yield _Row(number, list(map(_unescape, fields)) if "%" in line else fields, names)
-        elif fields[0].strip().isdigit():
-            raise InputError(f"{place}, line {number}: the Ibex row is cut short")
+        elif any(fields) and (started or fields[0].isdecimal()):
+            raise InputError(f"{place}, line {number}: not an Ibex row, or one that is cut short")
+
+
+def _split(line: str, delimiter: str) -> list[str]:
+    """Ibex never quotes, but a spreadsheet that saves its file again does, and pads the rows."""
+    line = line.rstrip().rstrip(delimiter)
+    fields = line.split(delimiter)
+    if line.startswith('"') or '""' in line or (delimiter != "," and f'{delimiter}"' in line):
+        with suppress(csv.Error):
+            fields = next(csv.reader([line], delimiter=delimiter, strict=True))
+    return [field.strip() for field in fields]
 
 
 def _json_rows(text: str, place: str) -> Iterator[_Row]:
@@ -133,25 +156,29 @@ def _trial(rows: list[_Row], place: str) -> tuple[list[Record], list[int]]:
     words: list[Record] = []
     answers, keys = [], []
     for row in rows:
-        fields, controller = row.fields, row.fields[_CONTROLLER]
+        fields, controller = row.fields, header_key(row.fields[_CONTROLLER])
         own = fields[_GROUP + 1 :]
-        if controller == "PennController":
+        if controller == "penncontroller":
             if len(fields) <= _EVENT_TIME:
                 raise InputError(f"{place}, line {row.line}: the PCIbex row is cut short")
-            if "Dashed" in fields[_KIND] and fields[_PARAMETER].isdigit():
+            if "Dashed" in fields[_KIND] and fields[_PARAMETER].isdecimal():
                 words.append(_penn_word(row, place))
-            elif fields[_KIND] == "Key" and fields[_EVENT_TIME].isdigit():
+            elif fields[_KIND] == "Key" and fields[_EVENT_TIME].isdecimal():
                 keys.append(row)
             elif fields[_KIND].startswith("Controller-"):
                 at = _column(row, "Whether or not answer was correct")
                 if at is None and fields[_KIND] == "Controller-Question":
                     at = -3
                 answers.append("" if at is None else fields[at])
-        elif len(own) >= 5 and own[0].isdigit() and own[3].lower() in ("true", "false"):
+        elif (
+            len(own) >= 5
+            and own[0].isdecimal()
+            and ("dashed" in controller or own[3].lower() in ("true", "false"))
+        ):
             words.append(_word(row, own[0], own[1], own[2], own[4]))
-        elif controller == "DashedSentence" and own and own[0].isdigit():
-            raise InputError(f"{place}, line {row.line}: the DashedSentence row is cut short")
-        elif len(own) >= 4 and controller != "Form":
+        elif controller == "dashedsentence" and (len(own) > 1 or "".join(own).isdecimal()):
+            raise InputError(f"{place}, line {row.line}: the DashedSentence row is damaged")
+        elif len(own) >= 4 and controller != "form":
             answers.append(own[2])
     return words or _key_words(keys, rows[0]), [int(x) for x in answers if x in ("0", "1")]
 
@@ -204,7 +231,7 @@ def _key_words(keys: list[_Row], first: _Row) -> list[Record]:
     words: list[Record] = []
     for index, (row, name) in enumerate(zip(keys, named, strict=True)):
         now = row.fields[_EVENT_TIME]
-        rt = int(now) - int(before) if before.isdigit() else ""
+        rt = int(now) - int(before) if before.isdecimal() else ""
         before = now
         logged = _logged(row, len(row.fields) - 1)
         if name:

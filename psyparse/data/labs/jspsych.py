@@ -9,6 +9,7 @@ from typing import Any
 import pandas as pd
 
 from psyparse.data import cells
+from psyparse.data.headers import header_key
 from psyparse.data.tables import Table
 from psyparse.errors import InputError
 
@@ -54,17 +55,18 @@ def _as_cell(value: object) -> str:
 
 def detect(table: Table) -> bool:
     """Whether a table is jsPsych's."""
-    if "trial_type" in table and ("trial_index" in table or "time_elapsed" in table):
+    keys = set(map(header_key, table.headers))
+    if "trialtype" in keys and keys & {"trialindex", "timeelapsed"}:
         return True
-    return any(
-        table.text(name).str.startswith("[").any() for name in ("rt", "results") if name in table
-    )
+    packed = (name for name in ("rt", "results") if name in table)
+    return any(str(cell).startswith("[") for name in packed for cell in table.frame[name].head(500))
 
 
 def read(table: Table) -> pd.DataFrame:
     """One row for each timed word or phrase, indexed by the row of its record."""
-    names = list(table.frame.columns)
-    columns = [table.text(name) for name in names]
+    own = {header_key(name): name for name in _DROPPED}
+    names = [own.get(header_key(name), name) for name in table.frame.columns]
+    columns = [table.text(name).tolist() for name in table.frame.columns]
     records = {
         row: dict(zip(names, values, strict=True))
         for row, *values in zip(table.frame.index, *columns, strict=True)
@@ -74,7 +76,7 @@ def read(table: Table) -> pd.DataFrame:
     )
     if packed:
         words = list(_from_arrays(records, table.place))
-    elif "rt_word" in table or ("word" in table and "position" in table):
+    elif "position" in table and ("word" in table or "stimulus" not in names):
         words = list(_from_word_records(records))
     else:
         words = list(_from_screens(records))
@@ -84,6 +86,8 @@ def read(table: Table) -> pd.DataFrame:
             "columns with --column position=HEADER --column word=HEADER"
         )
     frame = pd.DataFrame([word for _, word in words], [row for row, _ in words], dtype=object)
+    if frame["position"].min() == 0 and (frame["word"] != "").all():
+        frame["position"] += 1
     if "correct" in table:
         frame["correct"] = frame["trial"].map(_accuracy(records, words))
     unused = [name for name in frame if name in _DROPPED or frame[name].isin(["", "null"]).all()]
@@ -105,7 +109,7 @@ def _from_arrays(records: dict[int, Record], place: str) -> Iterator[tuple[int, 
     trial = 0
     for row, record in records.items():
         try:
-            if record.get("rt", "").startswith("[") and record.get("word", "").startswith("["):
+            if record.get("rt", "").startswith("[") and record.get("word"):
                 shown = list(zip(json.loads(record["word"]), json.loads(record["rt"]), strict=True))
             elif '"segment"' in record.get("results", ""):
                 shown = [(x["segment"], x["rt"]) for x in json.loads(record["results"])]
@@ -125,9 +129,11 @@ def _from_word_records(records: dict[int, Record]) -> Iterator[tuple[int, Record
     trial, last = 0, float("inf")
     for row, record in records.items():
         text = _visible(record.get("word", ""))[0]
-        number = re.fullmatch(r"\D*?(-?\d+)", record.get("position", ""))
-        if not number or not text or (int(number[1]) <= 0 and text in ("null", "undefined")):
+        number = re.fullmatch(r"\D*?(-?\d{1,9})(?:\.0)?", record.get("position", ""))
+        if not number or ("word" in record and not text):
             continue
+        if int(number[1]) <= 0 and text in ("null", "undefined", "+"):
+            continue  # the screen before the first word
         trial += int(number[1]) <= last
         last = int(number[1])
         rt = record.get("rt_word") or record.get("rt", "")

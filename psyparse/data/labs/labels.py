@@ -53,6 +53,8 @@ def design_columns(frame: pd.DataFrame, given: list[str], candidates: list[str])
         return int(rows.drop_duplicates([*columns, "sentence"]).duplicated(columns).sum())
 
     sentences = rows.groupby(["item", "sentence"], sort=False)
+    if confusions(["item", *given]) < 0.1 * sentences.ngroups:
+        return given  # a few slips of the pen, and no design
     factors = [
         name
         for name in candidates

@@ -20,8 +20,10 @@ def _top_lines(text: str) -> list[str]:
 
 def detect(text: str) -> bool:
     """Whether `text` is Linger's results, which have no header."""
-    lines = _top_lines(text)[:3]
-    return bool(lines) and all(_WORD_ROW.fullmatch(x) or _QUESTION_ROW.fullmatch(x) for x in lines)
+    lines = _top_lines(text)[:5]
+    fitting = [bool(_WORD_ROW.fullmatch(x) or _QUESTION_ROW.fullmatch(x)) for x in lines]
+    headed = bool(lines) and not re.search(r"\s\d+\s", lines[0])
+    return sum(fitting) > len(lines) / 2 and not headed
 
 
 def read(text: str, place: str) -> pd.DataFrame:
