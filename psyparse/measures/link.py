@@ -6,6 +6,7 @@ one times its value at the word before, and one times its value two words before
 
 import json
 import math
+import re
 import string
 import warnings
 from collections.abc import Iterable, Mapping, Sequence
@@ -21,9 +22,13 @@ import pandas as pd
 from psyparse.errors import InputError, PsyparseWarning
 
 LAGS = 3
-# `first_word` is 1 at position 1. Its lags give a sentence's opening words a level of their own,
-# since they have no earlier words whose length and frequency could spill over.
-BASELINE = ("length", "log_frequency", "position", "first_word")
+# Two terms of position that a link works out for itself, each with the column that it reads.
+# `first_word` and its lags give the opening words a level of their own, since no earlier length or
+# frequency spills onto them. `last_word` marks a word that closes a sentence by its punctuation;
+# without it, the slowing there passes for an effect of position or of surprisal.
+_DERIVED = {"first_word": "position", "last_word": "word"}
+_CLOSES_SENTENCE = re.compile(r"(?!(?:Mrs?|Ms|Dr|Prof|St|[A-Z])\.$).*[.!?][\"')\]’”»]*$")
+BASELINE = ("length", "log_frequency", "position", *_DERIVED)
 PARSER_MEASURES = ("surprisal", "reanalysis_cost", "nodes_added")
 # In a file of links, the one that serves every strategy that is not named.
 FALLBACK = "*"
@@ -84,9 +89,9 @@ class Link:
 
     @property
     def measures(self) -> tuple[str, ...]:
-        """The word table's columns that a prediction reads."""
+        """The measures that a prediction needs in the word table."""
         used = (name for name, row in self.coefficients.items() if any(row))
-        return tuple(name for name in used if name != "first_word")
+        return tuple(name for name in used if name not in _DERIVED)
 
     def predict(self, words: pd.DataFrame) -> pd.Series:
         """Each word's time in milliseconds; empty where a measure that it needs is empty."""
@@ -197,8 +202,8 @@ def lagged(words: pd.DataFrame, measures: Sequence[str]) -> np.ndarray:
     Before a sentence's first word a measure is 0. Where the table lacks the earlier word, or the
     measure is empty or infinite there, it is NaN. Rows may come in any order.
     """
-    for name in ("position", *measures):
-        if name not in words and name != "first_word":
+    for name in ("position", *(_DERIVED.get(name, name) for name in measures)):
+        if name not in words:
             raise InputError(f"the link needs the column {name!r}, which the word table lacks")
     if words.empty:
         return np.empty((0, LAGS * len(measures)))
@@ -206,11 +211,19 @@ def lagged(words: pd.DataFrame, measures: Sequence[str]) -> np.ndarray:
     earlier = _earlier_rows(words, position)
     design = np.empty((len(words), LAGS * len(measures)))
     for index, name in enumerate(measures):
-        values = (position == 1).astype(float) if name == "first_word" else _numbers(words[name])
+        values = _values(words, name)
         values = np.append(np.where(np.isfinite(values), values, np.nan), np.nan)
         for lag in range(LAGS):
             design[:, LAGS * index + lag] = np.where(position > lag, values[earlier[lag]], 0.0)
     return design
+
+
+def _values(words: pd.DataFrame, measure: str) -> np.ndarray:
+    if measure == "first_word":
+        return (words["position"] == 1).to_numpy(float)
+    if measure == "last_word":
+        return np.array([bool(_CLOSES_SENTENCE.match(str(word))) for word in words["word"]], float)
+    return _numbers(words[measure])
 
 
 def _numbers(column: pd.Series) -> np.ndarray:

@@ -11,7 +11,7 @@ SPILL = Link(300, {"surprisal": (1, 10, 100)}, "set by hand")
 
 
 def sentence(surprisals, item="1", strategy="parallel"):
-    keys = {"item": item, "condition": "a", "strategy": strategy}
+    keys = {"item": item, "condition": "a", "strategy": strategy, "word": "w"}
     return pd.DataFrame(
         {**keys, "position": range(1, len(surprisals) + 1), "surprisal": surprisals}
     )
@@ -30,6 +30,11 @@ def test_spillover_crosses_neither_sentences_nor_strategies_in_any_row_order():
 def test_cutting_a_sentence_short_changes_no_earlier_time():
     words = sentence([1.1, 2.3, 3.7, 4.9])
     assert SPILL.predict(words[:2]).tolist() == SPILL.predict(words)[:2].tolist()
+
+
+def test_wrap_up_follows_a_words_own_punctuation():
+    words = sentence([0] * 4).assign(word=["Mr.", "Lee,", "left.”", "then"])
+    assert Link(0, {"last_word": (90, 0, 0)}, "").predict(words).tolist() == [0, 0, 90, 0]
 
 
 def test_an_undefined_measure_leaves_the_times_that_need_it_empty():
