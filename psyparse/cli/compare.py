@@ -1,0 +1,109 @@
+"""psyparse compare"""
+
+import re
+import textwrap
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from psyparse.cli.common import pairs
+from psyparse.errors import InputError
+
+Stimuli = Annotated[Path, Argument(metavar="STIMULI", help="The table of sentences.")]
+Grammar = Annotated[str, Option(metavar="G", help="A grammar file, english or textbook.")]
+Region = Annotated[
+    str, Option(metavar="FIRST:LAST", help="The critical region; 0 is the critical word.")
+]
+Column = Annotated[
+    list[str] | None, Option(metavar="NAME=HEADER", help="Use a column under another header.")
+]
+Encoding = Annotated[str | None, Option(metavar="NAME", help="A code page, such as cp1251.")]
+Jobs = Annotated[int, Option(metavar="N", help="Processes to use.")]
+Seed = Annotated[int, Option(metavar="N", help="For anything random.")]
+
+
+def read_region(text: str) -> tuple[int, int]:
+    """``0:2``, or ``1`` for a single word."""
+    match = re.fullmatch(r"\s*(-?\d{1,6})(?:\s*:\s*(-?\d{1,6}))?\s*", text)
+    if not match:
+        raise InputError(f"--region {text!r} should have the form FIRST:LAST, such as 0:2")
+    return int(match[1]), int(match[2] or match[1])
+
+
+def compare(
+    stimuli: Stimuli,
+    times: Annotated[
+        list[Path], Argument(metavar="TIMES...", help="Reading times: files or a folder.")
+    ],
+    out: Annotated[Path, Option(metavar="DIR", help="Where to write.")],
+    grammar: Grammar = "english",
+    strategy: Annotated[
+        list[str] | None,
+        Option(
+            metavar="S",
+            help="Repeat to compare several. Without it: the default strategy, "
+            "minimal-attachment and parallel.",
+        ),
+    ] = None,
+    predictors: Annotated[
+        Path | None, Option(metavar="FILE", help="Outside predictors by word, to compare too.")
+    ] = None,
+    min_rt: Annotated[float, Option(metavar="MS", help="Drop shorter times.")] = 100,
+    max_rt: Annotated[float, Option(metavar="MS", help="Drop longer times.")] = 3000,
+    trim_sd: Annotated[
+        float | None, Option(metavar="N", help="Drop times over N SDs from the subject's mean.")
+    ] = None,
+    min_accuracy: Annotated[
+        float | None, Option(metavar="SHARE", help="Drop subjects below this accuracy (0 to 1).")
+    ] = None,
+    correct_only: Annotated[
+        bool, Option("--correct-only", help="Drop trials that were answered wrongly.")
+    ] = False,
+    scale: Annotated[str, Option(metavar="ms|log|residual", help="The scale of the tests.")] = "ms",
+    region: Region = "0:2",
+    interaction: Annotated[
+        list[str] | None,
+        Option(metavar="A,B", help="Test the effect of condition A minus that of condition B."),
+    ] = None,
+    mixed: Annotated[bool, Option(help="Fit a mixed model for each test.")] = True,
+    formula: Annotated[
+        str | None, Option(metavar="TEXT", help="Your own mixed model, in lme4's notation.")
+    ] = None,
+    formula_roi: Annotated[
+        list[int] | None, Option(metavar="N", help="Fit the formula at this roi only; repeatable.")
+    ] = None,
+    column: Column = None,
+    encoding: Encoding = None,
+    jobs: Jobs = 1,
+    seed: Seed = 0,
+) -> None:
+    """Test simulated reading against people's times; write tables, figures and a report."""
+    from psyparse import comparison
+    from psyparse.stats.preprocessing import Preprocessing
+
+    if out.is_file():
+        raise InputError(f"{out}: this is a file, and a folder is needed")
+    named = [(a.strip(), b.strip()) for a, _, b in (x.partition(",") for x in interaction or ())]
+    result = comparison.compare(
+        stimuli,
+        times,
+        grammar=grammar,
+        strategy=strategy,
+        predictors=predictors,
+        preprocessing=Preprocessing(min_rt, max_rt, trim_sd, min_accuracy, correct_only, scale),
+        analysis=comparison.Analysis(read_region(region), named, mixed, formula, formula_roi or []),
+        columns=pairs(column),
+        encoding=encoding,
+        jobs=jobs,
+        seed=seed,
+    )
+    report = result.save(out)
+    for finding in result.findings:
+        print(textwrap.fill(re.sub(r"[\0-\x1f\x7f-\x9f]", " ", finding), 100), end="\n\n")
+    print(f"Open {report}")
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(compare)

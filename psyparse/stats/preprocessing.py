@@ -1,0 +1,149 @@
+"""The usual exclusions and transformations of reading times, each step counted."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from psyparse.errors import InputError
+
+# For each scale, the column that tests are run on and its unit.
+SCALES = {
+    "ms": ("rt", "ms"),
+    "log": ("log_rt", "log ms"),
+    "residual": ("residual_rt", "length-residual ms"),
+}
+
+
+@dataclass(frozen=True)
+class Preprocessing:
+    """Which times to keep, and the scale to test them on.
+
+    Parameters
+    ----------
+    min_rt, max_rt : float
+        Times outside these limits, in milliseconds, are dropped.
+    trim_sd : float, optional
+        Drop times more than this many standard deviations from their subject's mean.
+    min_accuracy : float, optional
+        Drop subjects who answered less than this share (0 to 1) of their questions correctly.
+    correct_only : bool
+        Drop trials whose question was answered wrongly.
+    scale : {"ms", "log", "residual"}
+        What the tests are run on: times, their natural logarithms, or what is left of them after
+        each subject's own regression on length in characters.
+    """
+
+    min_rt: float = 100
+    max_rt: float = 3000
+    trim_sd: float | None = None
+    min_accuracy: float | None = None
+    correct_only: bool = False
+    scale: str = "ms"
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.min_rt < self.max_rt:
+            raise InputError(
+                f"the time limits {self.min_rt:g} and {self.max_rt:g} ms should rise from 0 or more"
+            )
+        if self.trim_sd is not None and not 0 < self.trim_sd < math.inf:
+            raise InputError(f"trimming needs a positive number of SDs, not {self.trim_sd:g}")
+        if self.min_accuracy is not None and not 0 <= self.min_accuracy <= 1:
+            raise InputError(f"accuracy is a share from 0 to 1, not {self.min_accuracy:g}")
+        if self.scale not in SCALES:
+            raise InputError(f"unknown scale {self.scale!r}; choose from {', '.join(SCALES)}")
+
+
+class Ledger:
+    """A count of the times that each step drops."""
+
+    def __init__(self, rows_read: int) -> None:
+        self._left = rows_read
+        self._steps = [("read", 0, rows_read)]
+
+    def count(self, step: str, dropped: int) -> None:
+        self._left -= dropped
+        self._steps.append((step, dropped, self._left))
+
+    def drop(self, step: str, times: pd.DataFrame, unwanted: pd.Series) -> pd.DataFrame:
+        """The other rows of `times`; an `InputError` if there are none."""
+        if unwanted.all():
+            raise InputError(f"no reading time is left: the last {len(times):,} were {step}")
+        self.count(step, int(unwanted.sum()))
+        return times[~unwanted]
+
+    def table(self) -> pd.DataFrame:
+        return pd.DataFrame(self._steps, columns=["step", "dropped", "remaining"])
+
+
+def screen(
+    times: pd.DataFrame, everything: pd.DataFrame, settings: Preprocessing, ledger: Ledger
+) -> pd.DataFrame:
+    """Apply the exclusions under which no item's times decide the fate of another's.
+
+    Accuracy is taken from `everything` that was read, since the questions after fillers count even
+    when the fillers are not among the stimuli.
+    """
+    if settings.min_accuracy is not None:
+        accuracy = _accuracy(everything)
+        poor = accuracy.index[accuracy < settings.min_accuracy]
+        step = (
+            f"from subjects below {settings.min_accuracy:.0%} accuracy "
+            f"({len(poor)} of {len(accuracy)})"
+        )
+        times = ledger.drop(step, times, times["subject"].isin(poor))
+    if settings.correct_only:
+        times = ledger.drop("from trials answered wrongly", times, _answers(times) == 0)
+    if times["rt"].isna().any():
+        times = ledger.drop("without a time", times, times["rt"].isna())
+    times = ledger.drop(f"below {settings.min_rt:g} ms", times, times["rt"] < settings.min_rt)
+    times = ledger.drop(f"above {settings.max_rt:g} ms", times, times["rt"] > settings.max_rt)
+    if settings.scale == "log" and (times["rt"] <= 0).any():
+        times = ledger.drop("0 ms, which has no logarithm", times, times["rt"] <= 0)
+    return times
+
+
+def trim(times: pd.DataFrame, settings: Preprocessing, ledger: Ledger) -> pd.DataFrame:
+    """Drop times far from their subject's mean (from the grand mean, if there are no subjects)."""
+    if settings.trim_sd is None:
+        return times
+    by_subject = times["rt"].groupby(_subjects(times))
+    distance = (times["rt"] - by_subject.transform("mean")).abs() / by_subject.transform("std")
+    whose = "the subject's" if "subject" in times else "the"
+    step = f"more than {settings.trim_sd:g} SD from {whose} mean"
+    return ledger.drop(step, times, distance > settings.trim_sd)
+
+
+def add_scales(times: pd.DataFrame) -> pd.DataFrame:
+    """Add `log_rt`, and `residual_rt` from each subject's regression of time on `length`."""
+    subject = _subjects(times)
+    both = times[["rt", "length"]].astype(float)
+    centred = both - both.groupby(subject).transform("mean")
+    sums = centred.mul(centred["length"], axis=0).groupby(subject).transform("sum")
+    slope = (sums["rt"] / sums["length"].where(sums["length"] > 0)).fillna(0)
+    return times.assign(
+        log_rt=np.log(times["rt"].where(times["rt"] > 0)),
+        residual_rt=centred["rt"] - slope * centred["length"],
+    )
+
+
+def _subjects(times: pd.DataFrame) -> np.ndarray:
+    return pd.factorize(times["subject"])[0] if "subject" in times else np.zeros(len(times), int)
+
+
+def _answers(times: pd.DataFrame) -> pd.Series:
+    if "correct" not in times or times["correct"].isna().all():
+        raise InputError(
+            "exclusion by accuracy needs the answers, and the reading times have no column "
+            "for them; name one with --column correct=HEADER"
+        )
+    return times["correct"].astype(float)
+
+
+def _accuracy(times: pd.DataFrame) -> pd.Series:
+    """Each subject's share of right answers, with a trial counted once however long it is."""
+    if "subject" not in times:
+        raise InputError("exclusion by accuracy needs subjects, and the reading times have none")
+    trial = [times[key] for key in ("subject", "item", "condition") if key in times]
+    return _answers(times).groupby(trial).mean().groupby(level=0).mean()
