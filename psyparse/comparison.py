@@ -198,7 +198,8 @@ def compare(
         notes.append("The stimuli define no contrast: that needs the columns control and critical.")
     elif untimed := [c.condition for c in contrasts if c not in measured]:
         notes.append(
-            f"No item has critical-word times in both {', '.join(untimed)} and its control."
+            f"No effect for {', '.join(untimed)}: no item has times near the critical word in "
+            "both the condition and its control."
         )
     for note in notes:
         warnings.warn(note, PsyparseWarning, stacklevel=2)

@@ -114,7 +114,7 @@ def power(
         ],
         columns=["strategy", "condition", "control", "items", "effect", "participants", "power",
                  "power_lower", "power_upper", "effect_from"],
-    )  # fmt: skip
+    ).round({"effect": 2, "power_lower": 3, "power_upper": 3})  # fmt: skip
 
 
 def _designs(stimuli: pd.DataFrame, place: str, fewest: int) -> dict[Contrast, np.ndarray]:

@@ -182,6 +182,7 @@ def plot_power(power: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
 def paper_style() -> Iterator[None]:
     """The look of the saved figures, with fonts that journals accept and repeatable files."""
     extra: Any = {"pdf.fonttype": 42, "svg.hashsalt": "psyparse", "text.usetex": False}
+    extra |= {"figure.constrained_layout.hspace": 0.08, "figure.constrained_layout.wspace": 0.05}
     with mpl.rc_context({**sns.axes_style("ticks"), **sns.plotting_context("paper", 1.1), **extra}):
         yield
 
