@@ -1,12 +1,18 @@
 """PARSEVAL: how many of a treebank's labelled brackets a parser finds."""
 
+import math
+import sys
+import warnings
 from collections import Counter
 from collections.abc import Iterable
 from dataclasses import dataclass
+from os import PathLike
+from typing import Any
 
-from psyparse.errors import InputError
+from psyparse.errors import InputError, PsyparseWarning
+from psyparse.grammar.load import AnyGrammar, GrammarSource, load_grammar
 from psyparse.grammar.tree import Tree
-from psyparse.grammar.treebank import ROOT, category
+from psyparse.grammar.treebank import ROOT, Paths, category, clean, read_treebank
 
 # EVALB's usual (Collins) parameters.
 _PUNCTUATION = frozenset([",", ":", "``", "''", "."])
@@ -28,6 +34,82 @@ class Scores:
     tagging_accuracy: float
     sentences: int
     failures: int
+
+
+def evaluate(
+    treebank: Paths | Iterable[Tree],
+    grammar: GrammarSource = "english",
+    *,
+    max_length: int | None = None,
+    jobs: int = 1,
+) -> Scores:
+    """Parse a treebank's own tokens, without its tags, and `score` the best parses.
+
+    Parameters
+    ----------
+    treebank
+        Files or folders in Penn brackets, or trees.
+    grammar
+        ``"english"``, ``"textbook"``, a path, or a grammar.
+    max_length
+        Leave out sentences of more tokens than this, punctuation included.
+    jobs
+        The number of worker processes, or -1 for one a core. It does not change the result.
+    """
+    from joblib import Parallel, delayed, effective_n_jobs
+    from rich.console import Console
+    from rich.progress import track
+
+    if jobs == 0:
+        raise InputError("jobs must be at least 1, or -1 for one a core")
+    given: list[Any] = [treebank] if isinstance(treebank, str | PathLike) else list(treebank)
+    are_trees = all(isinstance(entry, Tree) for entry in given)
+    trees = filter(None, map(clean, given)) if are_trees else read_treebank(given)
+    gold = [tree for tree in trees if max_length is None or len(tree.leaves()) <= max_length]
+    if not gold:
+        raise InputError("no sentence to score" + f" of up to {max_length} tokens" * bool(given))
+    loaded = load_grammar(grammar)
+    # A worker compiles the grammar anew for each batch, so theirs are large.
+    workers = effective_n_jobs(jobs)
+    size = 10 if workers == 1 else math.ceil(len(gold) / (4 * workers))
+    batches = [[tree.leaves() for tree in gold[at : at + size]] for at in range(0, len(gold), size)]
+    results = Parallel(jobs, return_as="generator")(delayed(_best)(b, loaded) for b in batches)
+    progress = track(
+        results,
+        "Parsing",
+        len(batches),
+        console=Console(stderr=True),
+        transient=True,
+        disable=not sys.stderr.isatty(),
+    )
+    parsed = [tree for batch in progress for tree in batch]
+    scores = score(gold, (tree if isinstance(tree, Tree) else None for tree in parsed))
+    if scores.failures:
+        first, cause = next((n, t) for n, t in enumerate(parsed, 1) if isinstance(t, str))
+        warnings.warn(
+            f"{scores.failures:,} of {scores.sentences:,} sentences got no parse, and their "
+            f"brackets count as missed; the first is number {first}: {cause}",
+            PsyparseWarning,
+            stacklevel=2,
+        )
+    return scores
+
+
+def _best(sentences: list[list[str]], grammar: AnyGrammar) -> list[Tree | str]:
+    """Each sentence's best tree, or why it has none."""
+    from psyparse.parsing import parse
+
+    found: list[Tree | str] = []
+    for tokens in sentences:
+        if lacking := [token for token in tokens if grammar.terminal(token) is None]:
+            found.append(f"the grammar lacks {lacking[0][:40]!r}")
+            continue
+        try:
+            best = parse(tokens, grammar).best()
+            found.append(best[0].tree if best else "the grammar does not derive it")
+        except InputError as error:
+            found.append(str(error))
+    return found
 
 
 def score(gold_trees: Iterable[Tree], test_trees: Iterable[Tree | None]) -> Scores:

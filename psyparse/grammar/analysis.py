@@ -150,7 +150,7 @@ def _least_solution(system: list[tuple[int, float, list[int]]], size: int) -> li
             others = values[factors[terms]]
             others[np.arange(len(terms)), places] = 1.0
             slopes = weights[terms] * others.prod(1)
-            step = _solve(rows[terms], factors[terms, places], slopes, residual)
+            step = solve_linear(rows[terms], factors[terms, places], slopes, residual)
             settled = (np.abs(residual) <= 1e-12 * values[:-1]).all()
             if not np.isfinite(step).all() or (step < -1e-9 * (values[:-1] + step.max())).any():
                 return values[:-1].tolist() if settled else [math.inf] * size
@@ -160,7 +160,7 @@ def _least_solution(system: list[tuple[int, float, list[int]]], size: int) -> li
     return [math.inf] * size
 
 
-def _solve(
+def solve_linear(
     rows: np.ndarray, columns: np.ndarray, entries: np.ndarray, target: np.ndarray
 ) -> np.ndarray:
     """The x with x = Mx + target, for the matrix M of these entries; NaN if there is none."""

@@ -3,7 +3,7 @@
 import math
 from dataclasses import replace
 
-from psyparse.errors import InputError
+from psyparse.errors import InputError, PsyparseWarning
 from psyparse.grammar.analysis import (
     name_some,
     reachable_categories,
@@ -15,6 +15,10 @@ from psyparse.grammar.rules import Grammar, Rule
 
 # Thirds written as 0.333 are not worth a warning.
 _SUM_TOLERANCE = 1.5e-3
+
+
+class GrammarWarning(PsyparseWarning):
+    """A finding of `check_grammar`, given when a grammar is read."""
 
 
 def check_grammar(grammar: Grammar) -> list[str]:

@@ -45,8 +45,7 @@ def from_nltk(source: Any) -> Grammar | Tree:
     weighted = all(hasattr(production, "prob") for production in productions)
     families: dict[str, dict[tuple[str | Word, ...], float]] = {}
     for production in productions:
-        # NLTK reads '' as a word that no sentence has; its author meant no word.
-        rhs = tuple(Word(s) if isinstance(s, str) else str(s) for s in production.rhs() if s != "")
+        rhs = tuple(symbol for written in production.rhs() for symbol in _symbols(written))
         family = families.setdefault(str(production.lhs()), {})
         family[rhs] = family.get(rhs, 0.0) + (production.prob() if weighted else 0.0)
     rules = tuple(
@@ -55,6 +54,11 @@ def from_nltk(source: Any) -> Grammar | Tree:
         for rhs, weight in family.items()
     )
     return Grammar(rules, str(source.start()), "probability" if weighted else "none")
+
+
+def _symbols(written: Any) -> list[str | Word]:
+    """NLTK reads '' and 'Los Angeles' as one word each; their author meant none, and two."""
+    return [Word(word) for word in written.split()] if isinstance(written, str) else [str(written)]
 
 
 def _tree(node: Any, depth: int) -> Tree:

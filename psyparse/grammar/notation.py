@@ -10,23 +10,25 @@ from psyparse.grammar.rules import Grammar, Rule, Word
 ARROW = r"(?:--?>|[–—]>|=>|::=|[→⟶⇒➔➝\uf0e0])"
 EMPTY = ("ε", "ϵ")
 _SINGLE, _DOUBLE = "'‘’", '"“”„'
+_ESCAPED = re.compile(rf"\\([\\|{_SINGLE}{_DOUBLE}])")
 
 
 def _quoted(quotes: str) -> str:
     # A word runs to the first quote that ends a symbol, so that 'didn't' is one word.
     end = rf"[{quotes}](?=[\s|\[#;]|\\?$)"
-    return rf"[{quotes}](?:\\[\\'\"]|\S){{0,1000}}?{end}|[{quotes}][^{quotes}]*[{quotes}]"
+    return rf"[{quotes}](?:\\\S|[^\s\\]){{0,1000}}?{end}|[{quotes}][^{quotes}]*[{quotes}]"
 
 
 _LEXEME = re.compile(
     rf"""\s*(?:
       (?P<arrow>{ARROW})
     | (?P<bar>\|)
+    | (?P<stop>;)
     | (?P<weight>\[[^\]]*\])
     | (?P<word>{_quoted(_SINGLE)}|{_quoted(_DOUBLE)})
     | (?P<comment>\#)
     | (?P<name>(?![{_SINGLE}{_DOUBLE}])
-        (?:\\\S|(?<=\S)\|<[^\s>]{{0,1000}}>|(?!{ARROW})[^\s|\[\]\#])+)
+        (?:\\\S|(?<=\S)\|<[^\s>]{{0,1000}}>|(?!{ARROW})[^\s|\[\]\#;])+)
     | (?P<stray>\S))""",
     re.VERBOSE,
 )
@@ -35,14 +37,14 @@ _LEXEME = re.compile(
 class Lexeme(NamedTuple):
     """One piece of a line, with quotes and escapes removed."""
 
-    kind: Literal["arrow", "bar", "weight", "word", "name"]
+    kind: Literal["arrow", "bar", "stop", "weight", "word", "name"]
     text: str
 
 
 def cut(line: str, odd_names: Container[str] = ()) -> Iterator[Lexeme]:
     """The pieces of a line, up to its comment.
 
-    `odd_names` says which of the treebank tags ``#`` and ``''`` are categories in this grammar.
+    `odd_names` says which of the tags ``#``, ``;`` and ``''`` are categories in this grammar.
     """
     last = None
     for match in _LEXEME.finditer(line.rstrip()):
@@ -59,12 +61,14 @@ def cut(line: str, odd_names: Container[str] = ()) -> Iterator[Lexeme]:
             yield from _words(text, line[match.end() : match.end() + 1])
         elif kind == "weight":
             yield Lexeme("weight", text[1:-1].strip())
+        elif kind == "name" and text[0] == "{" and text[-1] == ",":
+            raise InputError("separate alternatives with |, not with braces and commas")
         elif kind == "name" and text in EMPTY and text not in odd_names:
             yield Lexeme("word", "")
         elif kind == "name":
             yield Lexeme("name", re.sub(r"\\(\S)", r"\1", text) if "\\" in text else text)
         else:
-            yield Lexeme("arrow" if kind == "arrow" else "bar", text)
+            yield Lexeme("arrow" if kind == "arrow" else "bar" if kind == "bar" else "stop", text)
         last = kind
 
 
@@ -76,21 +80,18 @@ def _words(quoted: str, following: str) -> Iterator[Lexeme]:
     quote = re.escape(quoted[0])
     inner = re.sub(rf"(?<=\w){quote}{quote}(?=\w)", " ", inner)
     for word in inner.split() or [""]:
-        yield Lexeme("word", re.sub(r"\\([\\'\"])", r"\1", word) if "\\" in word else word)
+        yield Lexeme("word", _ESCAPED.sub(r"\1", word) if "\\" in word else word)
 
 
 def write_symbol(symbol: str | Word) -> str:
     """A category or a quoted word, escaped where it would be read as something else."""
     if isinstance(symbol, Word):
         text = symbol.text.replace("\\", "\\\\")
+        text = re.sub(r"\|(?=.)", r"\\|", text)
         if not set(text) & set(_SINGLE):
             return f"'{text}'"
-        if not set(text) & set(_DOUBLE):
-            return f'"{text}"'
-        if not set(text) & set(_SINGLE[1:]):
-            return "'" + text.replace("'", "\\'") + "'"
-        return '"' + text.replace('"', '\\"') + '"'
-    special = rf"[\\|\[\]#;]|^[%{_SINGLE}{_DOUBLE}{''.join(EMPTY)}]|(?={ARROW})."
+        return '"' + re.sub(f"[{_DOUBLE}]", r"\\\g<0>", text) + '"'
+    special = rf"[\\|\[\]#;]|^[{{%{_SINGLE}{_DOUBLE}{''.join(EMPTY)}]|(?={ARROW})."
     return re.sub(special, r"\\\g<0>", symbol)
 
 

@@ -5,7 +5,8 @@ from itertools import accumulate
 
 from psyparse.errors import InputError
 from psyparse.grammar.analysis import shortest_lengths, usable_rules
-from psyparse.grammar.rules import Grammar, Rule, Word
+from psyparse.grammar.binary import tree_of
+from psyparse.grammar.rules import Grammar, Rule
 from psyparse.grammar.transforms import unannotate
 from psyparse.grammar.tree import Tree
 
@@ -67,12 +68,3 @@ class _Sampler:
                     self.shortest.get(symbol, max_length + 1) if isinstance(symbol, str) else 1
                 )
         return derivation, not waiting and length <= max_length
-
-
-def tree_of(derivation: list[Rule]) -> Tree:
-    """The tree of a leftmost derivation."""
-    built: list[Tree] = []
-    for rule in reversed(derivation):
-        children = tuple(s.text if isinstance(s, Word) else built.pop() for s in rule.rhs)
-        built.append(Tree(rule.lhs, children))
-    return built[0]

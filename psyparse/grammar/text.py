@@ -10,12 +10,13 @@ from dataclasses import dataclass, field
 
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.files import read_text
-from psyparse.grammar.check import check_grammar, symbol_faults
+from psyparse.grammar.check import GrammarWarning, check_grammar, symbol_faults
 from psyparse.grammar.notation import ARROW, Lexeme, cut
 from psyparse.grammar.rules import MAX_RULE_LENGTH, MAX_RULES, Grammar, Rule, Weights, Word
 
 _Symbols = tuple[str | Word, ...]
 _INVISIBLE = dict.fromkeys(map(ord, "\ufeff\u200b\u2060\xad"))
+_MAX_LINE = 10**7
 _LINE_END = re.compile(r"\r\n|[\n\r\v\f\x85\u2028\u2029]")
 
 
@@ -69,13 +70,13 @@ def parse_grammar(text: str, *, start: str | None = None, place: str = "grammar"
     if start not in grammar.rules_of:
         raise InputError(f"{place}: the start symbol {start} has no rules")
     for finding in symbol_faults(grammar) if weights == "none" else check_grammar(grammar):
-        _warn(f"{place}: {finding}")
+        warnings.warn(f"{place}: {finding}", GrammarWarning, stacklevel=3)
     return grammar
 
 
 def _read_lines(text: str, place: str) -> _Draft:
     lines = _LINE_END.split(text)
-    defines_odd_name = re.compile(rf"\s*(#|''|ε)\s*{ARROW}\s*['\"‘“]")
+    defines_odd_name = re.compile(rf"\s*(#|''|ε|;)\s*{ARROW}\s*['\"‘“]")
     odd_names = {found[1] for line in lines if (found := defines_odd_name.match(line))}
     draft = _Draft()
     statement: list[tuple[int, Lexeme]] = []
@@ -84,11 +85,14 @@ def _read_lines(text: str, place: str) -> _Draft:
         line = line.strip()
         if not line or (line[0] == "#" and not defines_odd_name.match(line)):
             continue
+        runs_on = (len(line) - len(line.rstrip("\\"))) % 2 == 1
         try:
             if line[0] == "%":
                 _read_directive(line[1:], draft)
                 continue
-            pieces = list(cut(line.removesuffix("\\"), odd_names))
+            if line.count("|") > MAX_RULES or len(line) > _MAX_LINE:
+                raise InputError(f"more than the limit of {MAX_RULES:,} rules, or of 10 MB a line")
+            pieces = list(cut(line[:-1] if runs_on else line, odd_names))
         except InputError as error:
             raise InputError(f"{place}, line {number}: {error}") from None
         for part in _statements(pieces):
@@ -98,7 +102,7 @@ def _read_lines(text: str, place: str) -> _Draft:
                 draft.rules += _read_statement(statement, place)
                 statement = []
             statement += [(number, piece) for piece in part]
-        continued = line.endswith("\\")
+        continued = runs_on
         if len(draft.rules) + len(statement) // (MAX_RULE_LENGTH + 2) > MAX_RULES:
             raise InputError(f"{place}, line {number}: more than the limit of {MAX_RULES:,} rules")
     draft.rules += _read_statement(statement, place)
@@ -106,15 +110,13 @@ def _read_lines(text: str, place: str) -> _Draft:
 
 
 def _statements(pieces: list[Lexeme]) -> Iterator[list[Lexeme]]:
-    """Split a line where a semicolon is followed by another rule."""
+    """Split a line at its semicolons."""
     begin = 0
-    for at in range(2, len(pieces) - 2):
-        kind, text = pieces[at]
-        if kind == "name" and text.endswith(";") and pieces[at + 2].kind == "arrow":
-            yield pieces[begin:at] + ([Lexeme("name", text[:-1])] if text != ";" else [])
+    for at, piece in enumerate([*pieces, Lexeme("stop", "")]):
+        if piece.kind == "stop":
+            if at > begin:
+                yield pieces[begin:at]
             begin = at + 1
-    if pieces:
-        yield pieces[begin:]
 
 
 def _read_directive(line: str, draft: _Draft) -> None:
@@ -178,7 +180,8 @@ def _number(text: str) -> float | None:
         value /= float(denominator) if slash else 1
     except (ValueError, ZeroDivisionError):
         return None
-    return value if math.isfinite(value) else None
+    underflows = value == 0 and re.match(r"[^eE]*[1-9]", numerator)
+    return value if math.isfinite(value) and not underflows else None
 
 
 def _quote_bare_words(rules: list[_Written]) -> None:

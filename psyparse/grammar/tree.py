@@ -111,6 +111,9 @@ class Tree:
             for node in self.subtrees()
         ]
 
+    def __reduce__(self) -> tuple[Callable[..., Tree], tuple[object, ...]]:
+        return _from_outline, (self._outline(),)
+
     def __eq__(self, other: object) -> bool:
         return isinstance(other, Tree) and self._outline() == other._outline()
 
@@ -131,6 +134,13 @@ class Tree:
 
     def __repr__(self) -> str:
         return f"Tree.from_text({str(self)!r})"
+
+
+def _from_outline(outline: list[tuple[str, list[str | None]]]) -> Tree:
+    built: list[Tree] = []
+    for label, children in reversed(outline):
+        built.append(Tree(label, tuple(built.pop() if c is None else c for c in children)))
+    return built[0]
 
 
 def _spell(text: str) -> str:

@@ -4,6 +4,7 @@ import os
 import re
 import warnings
 from collections.abc import Iterable
+from functools import lru_cache
 from pathlib import Path
 
 from psyparse.errors import InputError, PsyparseWarning
@@ -147,6 +148,7 @@ def _rooted(tree: Tree) -> Tree:
     return Tree(ROOT, tree.children if tree.label in _ROOT_LABELS else (tree,))
 
 
+@lru_cache(maxsize=4096)
 def category(label: str) -> str:
     """A label without function tags and indices: ``NP-SBJ-1`` and ``NP=2`` give ``NP``."""
     return label if label.startswith("-") else re.split(r"(?<=.)[-=|]", label, maxsplit=1)[0]

@@ -1,0 +1,33 @@
+"""psyparse evaluate"""
+
+import json
+from dataclasses import asdict
+from typing import Annotated
+
+import typer
+
+from psyparse.cli.parse import GrammarOption, JsonOption
+from psyparse.cli.train import Treebanks
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def evaluate(
+        treebanks: Treebanks,
+        grammar: GrammarOption = "english",
+        max_length: Annotated[
+            int | None, typer.Option(help="Score only sentences of up to this many tokens.")
+        ] = None,
+        jobs: Annotated[int, typer.Option(help="Worker processes; -1 for one a core.")] = 1,
+        as_json: JsonOption = False,
+    ) -> None:
+        """Score a grammar's best parses against a treebank (PARSEVAL)."""
+        from psyparse import evaluation
+
+        scores = evaluation.evaluate(treebanks, grammar, max_length=max_length, jobs=jobs)
+        if as_json:
+            typer.echo(json.dumps(asdict(scores)))
+            return
+        for name, value in asdict(scores).items():
+            figure = f"{value:.2f}" if isinstance(value, float) else str(value)
+            typer.echo(f"{name.replace('_', ' '):<17}{figure:>7}")

@@ -1,0 +1,83 @@
+"""psyparse parse"""
+
+import json
+import math
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from psyparse.errors import InputError
+
+if TYPE_CHECKING:
+    from psyparse.parsing import Parses
+
+GrammarOption = Annotated[str, typer.Option(help="english, textbook or a grammar file.")]
+StartOption = Annotated[str | None, typer.Option(help="Another start symbol.")]
+JsonOption = Annotated[bool, typer.Option("--json", help="Print JSON.")]
+
+
+def register(app: typer.Typer) -> None:
+    @app.command()
+    def parse(
+        text: Annotated[str, typer.Argument(help="The sentence.")],
+        grammar: GrammarOption = "english",
+        algorithm: Annotated[
+            str, typer.Option(help="cyk, earley, bottom-up-chart, top-down or shift-reduce.")
+        ] = "cyk",
+        best: Annotated[int, typer.Option(help="How many parses to give.")] = 10,
+        chart: Annotated[bool, typer.Option("--chart", help="Draw the chart.")] = False,
+        trace: Annotated[bool, typer.Option("--trace", help="List the steps.")] = False,
+        as_json: JsonOption = False,
+        out: Annotated[Path | None, typer.Option(help="Save the best tree as SVG.")] = None,
+        start: StartOption = None,
+        max_steps: Annotated[int, typer.Option(help="Where a naive search gives up.")] = 500_000,
+    ) -> None:
+        """Give a sentence's full parses, best first."""
+        from psyparse import parsing
+        from psyparse.files import write_atomic
+        from psyparse.grammar.load import load_grammar
+
+        if out and out.suffix.lower() != ".svg":
+            raise InputError(f"{out}: trees are saved as SVG, so the name must end in .svg")
+        try:
+            loaded = load_grammar(grammar, start=start)
+            parses = parsing.parse(text, loaded, algorithm, max_steps=max_steps)
+        except parsing.StepLimitError as error:
+            if trace and not as_json:
+                typer.echo(error.trace)
+            raise
+        shown = {"trace": parses.trace()} if trace else {}
+        shown |= {"chart": parses.chart()} if chart else {}
+        if as_json:
+            printed = json.dumps(parses.to_dict(best) | shown, allow_nan=False)
+        else:
+            printed = "\n\n".join([*shown.values(), *_described(parses, best)])
+        if out and parses:
+            write_atomic(out, parses.best()[0].tree.to_svg(), inputs=[grammar])
+        elif out:
+            typer.echo(f"psyparse: warning: no parse, so {out} was not written", err=True)
+        typer.echo(printed)
+
+
+def _described(parses: "Parses", best: int) -> list[str]:
+    from psyparse.report.charts import weight_text
+    from psyparse.report.trees import printable
+
+    found = parses.best(best)
+    weighted = getattr(parses.grammar, "weights", "probability") != "none"
+    summary = {0: "No parse", 1: "1 parse", math.inf: "Infinitely many parses"}.get(
+        parses.count, f"{parses.count:,} parses"
+    )
+    if weighted and parses.count and parses.log2_probability is not None:
+        summary += f", total probability {weight_text(parses.log2_probability)}"
+    if 0 < len(found) < parses.count:
+        summary += f"; the best {len(found)} shown"
+    if parses.algorithm in ("top-down", "shift-reduce", "bottom-up-chart"):
+        summary += f" ({parses.steps:,} steps, {parses.backtracks:,} backtracks)"
+    blocks = [summary]
+    for rank, (tree, weight, bits) in enumerate(found, 1):
+        label = f"cost {weight:g}" if bits is None else f"probability {weight_text(bits)}"
+        heading = f"{rank}. {label}" if weighted else f"{rank}."
+        blocks += [f"{heading}\n{printable(str(tree))}", tree.draw()]
+    return blocks

@@ -1,0 +1,68 @@
+from collections import Counter
+
+import nltk
+import pytest
+
+from psyparse.errors import PsyparseWarning
+from psyparse.evaluation import evaluate, score
+from psyparse.grammar.nltk_bridge import to_nltk
+from psyparse.grammar.train import train_grammar
+from psyparse.grammar.tree import Tree
+from psyparse.grammar.treebank import read_treebank
+from psyparse.parsing import parse
+
+GOLD = Tree.from_text("(ROOT (S (NP-SBJ (PRP I)) (VP (VBD gave) (PRT (RP up))) (. .)))")
+
+
+def test_root_tags_punctuation_function_tags_and_particles_follow_evalb():
+    test = Tree.from_text("(TOP (S (NP (NN I)) (VP (VBD gave) (ADVP (RP up) (NN .)))))")
+    scores = score([GOLD], [test])
+    assert (scores.f1, scores.exact_match) == (100, 100)
+    assert scores.tagging_accuracy == pytest.approx(200 / 3)
+
+
+def test_a_repeated_bracket_matches_once():
+    test = Tree.from_text("(ROOT (S (NP (NP (PRP I))) (VP (VBD gave)) (RP up) (. .)))")
+    scores = score([GOLD], [test])
+    assert (scores.precision, scores.recall) == (50, 50)
+
+
+def test_a_sentence_without_a_parse_is_counted_and_lowers_recall():
+    grammar = train_grammar([Tree.from_text(str(GOLD).replace("-SBJ", ""))], unknown_words=False)
+    other = Tree.from_text(str(GOLD).replace("gave", "got"))
+    with pytest.warns(PsyparseWarning, match="number 2: the grammar lacks 'got'"):
+        scores = evaluate([GOLD, other], grammar)
+    assert (scores.precision, scores.recall, scores.failures) == (100, 50, 1)
+
+
+def brackets_by_nltk(tree, gold):
+    """Brackets as sets of word indices, from NLTK's tree positions."""
+    tree, tags = to_nltk(tree), [tag for _, tag in to_nltk(gold).pos()]
+    leaves = tree.treepositions("leaves")
+    kept = [
+        (i, leaf) for i, leaf in enumerate(leaves) if tags[i] not in (",", ":", "``", "''", ".")
+    ]
+    return Counter(
+        (tree[path].label().replace("PRT", "ADVP"), words)
+        for path in tree.treepositions()
+        if path and isinstance(tree[path], nltk.Tree) and tree[path].height() > 2
+        if (words := frozenset(i for i, leaf in kept if leaf[: len(path)] == path))
+    )
+
+
+@pytest.mark.filterwarnings("ignore:.*got no parse")
+def test_scores_agree_with_a_scorer_built_on_nltk_whatever_the_workers(shared):
+    trees = read_treebank(shared / "data" / "gum" / "trees" / "dev")
+    grammar = train_grammar(trees[200:], markov=1)
+    gold = [tree for tree in trees[:200] if len(tree.leaves()) <= 20]
+    pairs = [
+        (brackets_by_nltk(g, g), brackets_by_nltk(best[0].tree, g) if best else Counter())
+        for g in gold
+        for best in [parse(g.leaves(), grammar).best()]
+    ]
+    matched = sum((wanted & found).total() for wanted, found in pairs)
+    scores = evaluate(trees[:200], grammar, max_length=20)
+    assert scores.recall == pytest.approx(100 * matched / sum(w.total() for w, _ in pairs))
+    assert scores.precision == pytest.approx(100 * matched / sum(f.total() for _, f in pairs))
+    assert 40 < scores.f1 < 95
+    assert evaluate(trees[:200], grammar, max_length=20, jobs=2) == scores
