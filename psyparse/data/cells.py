@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from collections import defaultdict
 from collections.abc import Callable
 from typing import Any
 
@@ -21,7 +22,7 @@ ANSWERS = {
 FORMULA = re.compile(r"'*\s*(?:=.|[+\-@].*(?:[(|]|[!+*/^&=]\S|\d-\d))", re.DOTALL)
 
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u2060\ufeff\xad"))
-_PLAIN = re.compile(r"[+-]?(?:\d+\.?\d*|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
+_PLAIN = re.compile(r"[+-]?(?:\d+(?:\.\d*)?|\.\d+)(?:[eE][+-]?\d{1,3})?", re.ASCII)
 _ONE_GROUP = re.compile(r"[+-]?[1-9]\d{0,2}[.,]\d{3}")
 _GROUPED = re.compile(r"[+-]?[1-9]\d{0,2}([., '’])\d{3}(?:\1\d{3})*(?:(?!\1)[.,]\d+)?")
 
@@ -37,6 +38,14 @@ def by_value(column: pd.Series, function: Callable[[Any], Any], dtype: Any = obj
     for index, value in enumerate(values):
         results[index] = function(value)
     return pd.Series(results[codes], index=column.index, dtype=dtype)
+
+
+def join_within(words: pd.Series, groups: pd.Series) -> pd.Series:
+    """For each row, all the words of its group joined by spaces."""
+    members = defaultdict(list)
+    for group, word in zip(groups.tolist(), words.tolist(), strict=True):
+        members[group].append(word)
+    return groups.map({group: " ".join(x).strip() for group, x in members.items()}).astype(object)
 
 
 def clean(value: object) -> str:
@@ -100,7 +109,9 @@ def _decimal_mark(values: list[str], delimiter: str) -> str:
     commas = [value for value in marked if "," in value]
     bare = set(values) - set(marked)
     like_thousands = bool(bare) and all(len(value.lstrip("+-")) <= 3 for value in bare)
-    if not commas and not (delimiter == ";" and like_thousands):
+    # 1.204 among times such as 312 is more likely a thousand than a thousandth of them.
+    stands_out = all(len(x) == 5 for x in marked) and any(len(x) == 3 for x in bare)
+    if not commas and not (like_thousands and (delimiter == ";" or stands_out)):
         return "."
     if len(commas) == len(marked):
         if delimiter == "," and like_thousands:

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Mapping
+from functools import lru_cache
 
 # A name maps to groups of headers. An earlier group wins; two headers of one group are ambiguous.
 Synonyms = Mapping[str, tuple[str, ...]]
@@ -47,7 +48,8 @@ TIMES: Synonyms = {
 }
 
 
-def header_key(header: object) -> str:
+@lru_cache(maxsize=4096)
+def header_key(header: str) -> str:
     """A header without case, spaces or punctuation."""
     return re.sub(r"[\W_]+", "", str(header).casefold())
 
@@ -60,5 +62,5 @@ def known_headers(synonyms: Synonyms) -> set[str]:
 def label_key(label: str) -> str:
     """A label without case or spaces; 1, 01 and 1.0 are one label, since spreadsheets mix them."""
     key = "".join(unicodedata.normalize("NFKC", label).casefold().split())
-    whole = re.fullmatch(r"0*(\d+?)(?:[.,]0+)?", key)
-    return whole[1] if whole else key
+    whole = re.fullmatch(r"(\d+)(?:[.,]0+)?", key)
+    return (whole[1].lstrip("0") or "0") if whole else key

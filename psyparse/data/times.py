@@ -148,10 +148,11 @@ def sentences_read(times: pd.DataFrame) -> pd.Series:
     repeat = times.groupby([*keys, times["position"]], dropna=False).cumcount()
     trial = times.groupby([*keys, repeat], dropna=False).ngroup()
     rows = times[["position", "word"]].assign(trial=trial).sort_values("position", kind="stable")
-    trials = rows.astype({"word": object}).groupby("trial")
+    trials = rows.groupby("trial")
     first, last = trials["position"].min(), trials["position"].max()
     whole = (first <= 1) & (last - first + 1 == trials.size())
-    return trial.map(trials["word"].agg(" ".join).where(whole, "").str.strip())
+    text = cells.join_within(rows["word"], rows["trial"]).reindex(times.index)
+    return text.where(trial.map(whole), "")
 
 
 def _claim_region_column(table: Table) -> None:

@@ -71,6 +71,7 @@ def test_quotation_marks_in_unquoted_tsv_stay_in_their_words(save):
         (",", ["312.125", "404.250"], [312.125, 404.25]),
         (";", ["312", "1 204"], [312, 1204]),
         (";", ["312", "1.204"], "row 3: rt '1.204' may hold a decimal mark or a thousands"),
+        ("\t", ["312", "1.204"], "row 3: rt '1.204' may hold a decimal mark or a thousands"),
         (";", ["312.5", "404,5"], "row 3: rt '404,5' has a decimal comma"),
         (",", ["312", "slow"], "row 3: rt 'slow' is not a number"),
         (",", ["312", "inf"], "row 3: rt 'inf' is not a number"),

@@ -122,8 +122,8 @@ def _split(line: str, delimiter: str) -> list[str]:
 def _json_rows(text: str, place: str) -> Iterator[_Row]:
     received = ""
     for number, line in enumerate(text.split("\n"), 1):
-        if line.startswith("# Results on"):
-            received = _timestamp(line.removeprefix("# Results on").strip(" ."))
+        if line[:20].split()[:3] == ["#", "Results", "on"]:
+            received = _timestamp(" ".join(line.split()[3:]).rstrip("."))
         if line.startswith("#") or not line.strip():
             continue
         try:
@@ -270,7 +270,7 @@ def _label(frame: pd.DataFrame) -> pd.DataFrame:
     number = frame["ibex_item"].mask(clash, frame["type"] + "_" + frame["ibex_item"])
     item, condition = group.where(group != "", number), frame["type"]
     if not found and "word" in frame:
-        text = frame.groupby(["subject", "trial"], sort=False)["word"].transform(" ".join)
+        text = cells.join_within(frame["word"], frame.groupby(["subject", "trial"]).ngroup())
         for header in ("type", *logged):
             label = frame[header]
             if names_stimuli(label, text):
@@ -279,7 +279,7 @@ def _label(frame: pd.DataFrame) -> pd.DataFrame:
                 shared = label.map(counts).gt(1) & ~label.str.contains(r"\d") | (label == "")
                 parts = cells.by_value(label, split_label)
                 item = parts.str[0].mask(shared, frame["type"] + "_" + frame["ibex_item"])
-                condition = parts.str[1].mask(shared, frame["type"])
+                condition = parts.str[1].mask(shared | (parts.str[1] == ""), frame["type"])
                 break
     for name, default in (("item", item), ("condition", condition)):
         given = found.get(name, default)

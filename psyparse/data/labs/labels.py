@@ -17,7 +17,8 @@ def names_stimuli(label: pd.Series, sentence: pd.Series) -> bool:
     pairs = pairs[[bool(x) and not _NOT_EXPERIMENTAL.match(x) for x in pairs["label"]]]
     counts = pairs["label"].value_counts()
     telling = len(counts) > 8 or any(re.search(r"\d[_.-]\D", label) for label in counts.index)
-    return bool(telling and (counts == 1).mean() >= 0.9)
+    is_text = any(" " in label for label in counts.index)
+    return bool(telling and not is_text and (counts == 1).mean() >= 0.9)
 
 
 def split_label(label: str) -> tuple[str, str]:
@@ -32,7 +33,7 @@ def split_label(label: str) -> tuple[str, str]:
     ):
         if parts := re.fullmatch(pattern, label):
             return parts["item"], parts["condition"]
-    return label, label
+    return label, ""
 
 
 def qualify(item: pd.Series, kind: pd.Series) -> pd.Series:
