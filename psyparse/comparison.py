@@ -110,6 +110,15 @@ def usual_strategies() -> list[str]:
     return list(dict.fromkeys([DEFAULT_STRATEGY, "minimal-attachment", "parallel"]))
 
 
+def simulate_checked(stimuli: pd.DataFrame, **options: Any) -> pd.DataFrame:
+    """`simulate` on what `read_stimuli` gave, without repeating its warnings."""
+    from psyparse.simulation import simulate
+
+    with warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "the stimuli, row", PsyparseWarning)
+        return simulate(stimuli, **options)
+
+
 def compare(
     stimuli: Source,
     times: Source | Sequence[str | os.PathLike[str]],
@@ -124,6 +133,7 @@ def compare(
     encoding: str | None = None,
     jobs: int = 1,
     seed: int = 0,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Comparison:
     """Compare the simulated reading of some stimuli with people's times for them.
 
@@ -131,7 +141,7 @@ def compare(
     ----------
     stimuli, times
         Files or DataFrames. The times may be several files or a folder, raw or converted.
-    grammar, strategy, jobs, seed
+    grammar, strategy, jobs, seed, progress
         As for `simulate`. By default the default strategy, minimal-attachment and parallel run.
     words : DataFrame, optional
         A word table that `simulate` already gave for these stimuli, to use instead of simulating.
@@ -172,10 +182,8 @@ def compare(
 
     simulated = words is None
     if words is None:
-        from psyparse.simulation import simulate
-
-        chosen = strategy or usual_strategies()
-        words = simulate(sentences, grammar=grammar, strategy=chosen, jobs=jobs, seed=seed)
+        options = {"grammar": grammar, "jobs": jobs, "seed": seed, "progress": progress}
+        words = simulate_checked(sentences, strategy=strategy or usual_strategies(), **options)
     candidates = candidates_from(words, displayed, outside)
     joined = _join(kept, sentences, segments, candidates, list(outside))
     formula_fit = _fit_formula(joined, analysis)

@@ -1,7 +1,7 @@
 """The main job on the bundled stimuli, offline."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 import pandas as pd
@@ -29,11 +29,16 @@ CONSTRUCTIONS = {
 PUBLISHED = {"NP/S": (45, 64, 25), "NP/Z": (121, 150, 65), "MV/RR": (59, 202, 113)}
 
 
-def demo(folder: str | os.PathLike[str] = "psyparse-demo", *, jobs: int = 1) -> Path:
+def demo(
+    folder: str | os.PathLike[str] = "psyparse-demo",
+    *,
+    jobs: int = 1,
+    progress: Callable[[int, int], None] | None = None,
+) -> Path:
     """Simulate the bundled stimuli and set the predicted effects beside published human ones.
 
     Writes words.csv, effects.csv, a figure and report.html into `folder`, and returns the report's
-    path.
+    path. `jobs` and `progress` are as for `simulate`.
     """
     from psyparse.simulation import simulate
 
@@ -42,7 +47,7 @@ def demo(folder: str | os.PathLike[str] = "psyparse-demo", *, jobs: int = 1) -> 
     sets = [read_stimuli(path)[columns] for path in paths]
     stimuli = pd.concat(sets, ignore_index=True)
     with output_folder(folder, paths) as scratch:
-        words = simulate(stimuli, strategy=usual_strategies(), jobs=jobs)
+        words = simulate(stimuli, strategy=usual_strategies(), jobs=jobs, progress=progress)
         links = {name: default_link(name) for name in words["strategy"].unique()}
         effects = _effects(words, pd.concat(sets[:-1]), links)
         fitted_on = words["strategy"].map({name: link.fitted_on for name, link in links.items()})

@@ -90,9 +90,9 @@ def power(
         )
 
     if effect is None:
-        from psyparse.simulation import simulate
+        from psyparse.comparison import simulate_checked
 
-        words = simulate(
+        words = simulate_checked(
             sentences, grammar=grammar, strategy=strategy, link=link, jobs=jobs, seed=seed
         )
         cases = _predicted_cases(words, list(designs), region, link)

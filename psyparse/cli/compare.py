@@ -9,6 +9,7 @@ import typer
 from typer import Argument, Option
 
 from psyparse.cli.common import pairs
+from psyparse.cli.progress import progress_bar
 from psyparse.errors import InputError
 
 Stimuli = Annotated[Path, Argument(metavar="STIMULI", help="The table of sentences.")]
@@ -86,19 +87,23 @@ def compare(
     if out.is_file():
         raise InputError(f"{out}: this is a file, and a folder is needed")
     named = [(a.strip(), b.strip()) for a, _, b in (x.partition(",") for x in interaction or ())]
-    result = comparison.compare(
-        stimuli,
-        times,
-        grammar=grammar,
-        strategy=strategy,
-        predictors=predictors,
-        preprocessing=Preprocessing(min_rt, max_rt, trim_sd, min_accuracy, correct_only, scale),
-        analysis=comparison.Analysis(read_region(region), named, mixed, formula, formula_roi or []),
-        columns=pairs(column),
-        encoding=encoding,
-        jobs=jobs,
-        seed=seed,
-    )
+    steps = Preprocessing(min_rt, max_rt, trim_sd, min_accuracy, correct_only, scale)
+    analysis = comparison.Analysis(read_region(region), named, mixed, formula, formula_roi or [])
+    with progress_bar("Reading and fitting") as progress:
+        result = comparison.compare(
+            stimuli,
+            times,
+            grammar=grammar,
+            strategy=strategy,
+            predictors=predictors,
+            preprocessing=steps,
+            analysis=analysis,
+            columns=pairs(column),
+            encoding=encoding,
+            jobs=jobs,
+            seed=seed,
+            progress=progress,
+        )
     report = result.save(out)
     for finding in result.findings:
         print(textwrap.fill(re.sub(r"[\0-\x1f\x7f-\x9f]", " ", finding), 100), end="\n\n")

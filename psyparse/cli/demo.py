@@ -6,6 +6,8 @@ from typing import Annotated
 
 import typer
 
+from psyparse.cli.progress import progress_bar
+
 
 def demo(
     out: Annotated[Path, typer.Option(metavar="DIR", help="Where to write.")] = Path(
@@ -17,7 +19,9 @@ def demo(
     from psyparse import demonstration
 
     print("Simulating the bundled stimuli; a first run also compiles the parser.", file=sys.stderr)
-    print(f"Open {demonstration.demo(out, jobs=jobs)}")
+    with progress_bar("Reading") as progress:
+        report = demonstration.demo(out, jobs=jobs, progress=progress)
+    print(f"Open {report}")
 
 
 def register(app: typer.Typer) -> None:

@@ -33,6 +33,12 @@ def findings(results: Results) -> list[str]:
         paragraphs.append(f"The tables have {len(contrasts) - MAX_DRAWN} more contrasts.")
     for _, test in overall.dropna(subset="minus_condition").iterrows():
         paragraphs.append(_interaction(test, results.unit))
+    lacking = results.words["predicted_rt"].isna().groupby(results.words["strategy"], sort=False)
+    if gaps := [f"{share:.1%} under {name}" for name, share in lacking.mean().items() if share]:
+        paragraphs.append(
+            f"Some words have no predicted time, since a measure is missing there or just before: "
+            f"{listing(gaps)}. Predicted effects and scores rest on the other words alone."
+        )
     if len(results.models) > 1:
         paragraphs.append(_ranking(results.models, results.unit))
     return [*paragraphs, _sample(results)]
@@ -69,7 +75,7 @@ def _observed(effects: pd.DataFrame, test: pd.Series | None, unit: str) -> str:
         test,
         f"People read “{condition}” more slowly than “{control}”",
         f"People read “{condition}” faster than “{control}”",
-        f"These times show no clear difference between “{condition}” and “{control}”",
+        f"Over the critical region as a whole, “{condition}” and “{control}” do not clearly differ",
     )
     return f"{verdict}. {by_word}: on average {_size(test, unit)}."
 

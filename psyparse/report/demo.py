@@ -47,8 +47,8 @@ def findings(effects: pd.DataFrame, links: Mapping[str, Link]) -> list[str]:
         orders = [list(sums[column].sort_values().index) for column in ("published", "predicted")]
         order = "the same order as" if orders[0] == orders[1] else "a different order from"
         paragraphs.append(
-            f"Simulated, {name} predicts {listing(map(number, sums['predicted']))} ms: "
-            f"{order} people's."
+            f"Simulated under the strategy {name}, the costs are "
+            f"{listing(map(number, sums['predicted']))} ms: {order} people's."
         )
     return [*paragraphs, _PEOPLE, *_provenance(links)]
 

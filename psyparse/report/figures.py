@@ -58,7 +58,7 @@ def _one(table: pd.DataFrame, column: str, wanted: str | None) -> pd.DataFrame:
 
 
 def _roi_label(unit: str) -> str:
-    return f"{unit.capitalize()}s from the critical {unit}"
+    return f"{unit.capitalize()} (0 = critical)"
 
 
 def plot_effects(

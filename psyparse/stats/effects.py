@@ -36,7 +36,8 @@ def effects_table(
 
     `predictions` has, for each strategy, the timed segments with `predicted_rt` and `fitted_on`.
     """
-    records, short = [], {}
+    records = []
+    short: dict[tuple[str, str], list[str]] = {}
     for contrast in contrasts:
         own = contrast.rows(times)
         for roi in rois:
@@ -48,16 +49,18 @@ def effects_table(
                 segments = segments[segments["item"].isin(items)]
                 predicted, count = predicted_effect(contrast, segments, roi)
                 if count < len(items):
-                    short[name, contrast.condition] = (
-                        f"{name} has no prediction for some words of {contrast.condition} or its "
-                        f"control: at roi {roi} its effect rests on {count} of {len(items)} items."
-                    )
+                    share = f"{count} of {len(items)} items at roi {roi}"
+                    short.setdefault((name, contrast.condition), []).append(share)
                 labels = (name, contrast.condition, contrast.control, roi)
                 values = (seen.value, seen.lower, seen.upper, predicted.value)
                 records.append((*labels, *values, segments["fitted_on"].iloc[0]))
+    notes = [
+        f"The effect that {name} predicts for {condition} rests on {', '.join(shares)}."
+        for (name, condition), shares in short.items()
+    ]
     table = pd.DataFrame(records, columns=EFFECT_COLUMNS)
     order = table["strategy"].map({name: index for index, name in enumerate(predictions)})
-    return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True), [*short.values()]
+    return table.iloc[np.argsort(order, kind="stable")].reset_index(drop=True), notes
 
 
 def curves_table(

@@ -33,6 +33,8 @@ def candidates_from(
     )
     found = {BASELINE_NAME: Candidate(displayed, [])}
     for name, rows in words.groupby("strategy", sort=False):
+        if "subject" in rows:
+            rows = _mean_reader(rows)
         if name in found or rows.duplicated(WORD).any():
             raise InputError(f"two models are called {name!r}; each needs a name of its own")
         table = displayed[WORD].merge(rows, on=WORD, how="left", indicator="_found")
@@ -48,6 +50,14 @@ def candidates_from(
             raise InputError(f"a predictor is called {name!r}, which is taken; rename its column")
         found[name] = Candidate(displayed.assign(strategy=name, **{name: outside[name]}), [name])
     return found
+
+
+def _mean_reader(rows: pd.DataFrame) -> pd.DataFrame:
+    """One row a word, from a table with a row for each simulated reader."""
+    rows = rows.drop(columns="subject")
+    measures = [name for name in rows.select_dtypes("number") if name not in (*WORD, "roi")]
+    means = rows.groupby(WORD)[measures].transform("mean")
+    return rows.assign(**dict(means.items())).drop_duplicates(WORD)
 
 
 def predict(

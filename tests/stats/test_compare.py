@@ -141,6 +141,7 @@ def test_words_that_one_strategy_cannot_parse_are_scored_for_none():
     result = run(words=WORDS.assign(surprisal=WORDS["surprisal"].mask(lost)))
     assert set(result.models["words"]) == {12 * 19 - 10}
     assert any("11 of 12 items" in note for note in result.notes)
+    assert "4.4% under serial" in " ".join(result.findings)
 
 
 def test_a_formula_gives_the_fitted_object_and_named_levels():
@@ -182,3 +183,9 @@ def test_the_reduced_relative_effect_is_the_published_one(shared):
     stimuli = pd.read_csv(folder / "stimuli.csv").fillna({"control": ""})
     result = run(folder / "times.csv", stimuli, experiments.word_table(stimuli))
     assert in_region(result)["observed"].tolist() == pytest.approx([40.0, 100.0, 58.9], abs=0.05)
+
+
+def test_simulated_readers_in_the_word_table_are_averaged(result):
+    readers = [WORDS.assign(subject=k, surprisal=WORDS["surprisal"] * k) for k in (0.5, 1.5)]
+    averaged = run(words=pd.concat(readers, ignore_index=True))
+    assert averaged.words["surprisal"].tolist() == pytest.approx(result.words["surprisal"].tolist())
