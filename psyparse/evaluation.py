@@ -1,11 +1,11 @@
 """PARSEVAL: how many of a treebank's labelled brackets a parser finds."""
 
 import math
-import sys
 import warnings
 from collections import Counter
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
+from functools import partial
 from os import PathLike
 from typing import Any
 
@@ -13,6 +13,7 @@ from psyparse.errors import InputError, PsyparseWarning
 from psyparse.grammar.load import AnyGrammar, GrammarSource, load_grammar
 from psyparse.grammar.tree import Tree
 from psyparse.grammar.treebank import ROOT, Paths, category, clean, read_treebank
+from psyparse.workers import run_batches
 
 # EVALB's usual (Collins) parameters.
 _PUNCTUATION = frozenset([",", ":", "``", "''", "."])
@@ -42,6 +43,7 @@ def evaluate(
     *,
     max_length: int | None = None,
     jobs: int = 1,
+    progress: Callable[[int, int], None] | None = None,
 ) -> Scores:
     """Parse a treebank's own tokens, without its tags, and `score` the best parses.
 
@@ -55,34 +57,20 @@ def evaluate(
         Leave out sentences of more tokens than this, punctuation included.
     jobs
         The number of worker processes, or -1 for one a core. It does not change the result.
+    progress
+        Called with the number of sentences parsed and their total.
     """
-    from joblib import Parallel, delayed, effective_n_jobs
-    from rich.console import Console
-    from rich.progress import track
-
-    if jobs == 0:
-        raise InputError("jobs must be at least 1, or -1 for one a core")
     given: list[Any] = [treebank] if isinstance(treebank, str | PathLike) else list(treebank)
     are_trees = all(isinstance(entry, Tree) for entry in given)
     trees = filter(None, map(clean, given)) if are_trees else read_treebank(given)
     gold = [tree for tree in trees if max_length is None or len(tree.leaves()) <= max_length]
     if not gold:
-        raise InputError("no sentence to score" + f" of up to {max_length} tokens" * bool(given))
-    loaded = load_grammar(grammar)
+        raise InputError(f"no sentence of up to {max_length} tokens" if given else "no trees")
+    task = partial(_best, grammar=load_grammar(grammar))
     # A worker compiles the grammar anew for each batch, so theirs are large.
-    workers = effective_n_jobs(jobs)
-    size = 10 if workers == 1 else math.ceil(len(gold) / (4 * workers))
+    size = 10 if jobs == 1 else max(50, math.ceil(len(gold) / (4 * max(jobs, 2))))
     batches = [[tree.leaves() for tree in gold[at : at + size]] for at in range(0, len(gold), size)]
-    results = Parallel(jobs, return_as="generator")(delayed(_best)(b, loaded) for b in batches)
-    progress = track(
-        results,
-        "Parsing",
-        len(batches),
-        console=Console(stderr=True),
-        transient=True,
-        disable=not sys.stderr.isatty(),
-    )
-    parsed = [tree for batch in progress for tree in batch]
+    parsed = [tree for batch in run_batches(task, batches, jobs, progress) for tree in batch]
     scores = score(gold, (tree if isinstance(tree, Tree) else None for tree in parsed))
     if scores.failures:
         first, cause = next((n, t) for n, t in enumerate(parsed, 1) if isinstance(t, str))
@@ -106,7 +94,7 @@ def _best(sentences: list[list[str]], grammar: AnyGrammar) -> list[Tree | str]:
             continue
         try:
             best = parse(tokens, grammar).best()
-            found.append(best[0].tree if best else "the grammar does not derive it")
+            found.append(best[0].tree if best else "no tree was found")
         except InputError as error:
             found.append(str(error))
     return found

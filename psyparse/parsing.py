@@ -92,7 +92,8 @@ def parse(
         raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     grammar = load_grammar(grammar)
     if isinstance(sentence, str):
-        sentence = [token for word in tokenize(sentence, grammar.vocabulary) for token in word]
+        known = grammar.vocabulary if isinstance(grammar, Grammar) else None
+        sentence = [token for word in tokenize(sentence, known) for token in word]
     if not isinstance(grammar, Grammar):
         if algorithm not in ("cyk", "earley"):
             raise InputError(f"{algorithm} {_NEEDS_RULES}")
@@ -287,8 +288,8 @@ class _RefinedParses(Parses):
         super().__init__(grammar, tokens, algorithm)
         self._asked = 0
         self._found: list[Parse] = []
-        self.best()
-        self.count = math.inf if self._found else 0
+        self.best(10)
+        self.count = 0 if self.log2_probability == -math.inf else math.inf
 
     def best(self, number: int = 1) -> list[Parse]:
         from psyparse.chart.refined import parse_refined

@@ -64,5 +64,5 @@ def test_scores_agree_with_a_scorer_built_on_nltk_whatever_the_workers(shared):
     scores = evaluate(trees[:200], grammar, max_length=20)
     assert scores.recall == pytest.approx(100 * matched / sum(w.total() for w, _ in pairs))
     assert scores.precision == pytest.approx(100 * matched / sum(f.total() for _, f in pairs))
-    assert 40 < scores.f1 < 95
+    assert 40 < scores.f1 < 95 and scores.sentences > 50
     assert evaluate(trees[:200], grammar, max_length=20, jobs=2) == scores

@@ -7,6 +7,7 @@ from typing import Annotated
 import typer
 
 from psyparse.cli.parse import GrammarOption, JsonOption
+from psyparse.cli.progress import progress_bar
 from psyparse.cli.train import Treebanks
 
 
@@ -24,7 +25,10 @@ def register(app: typer.Typer) -> None:
         """Score a grammar's best parses against a treebank (PARSEVAL)."""
         from psyparse import evaluation
 
-        scores = evaluation.evaluate(treebanks, grammar, max_length=max_length, jobs=jobs)
+        with progress_bar("Parsing") as progress:
+            scores = evaluation.evaluate(
+                treebanks, grammar, max_length=max_length, jobs=jobs, progress=progress
+            )
         if as_json:
             typer.echo(json.dumps(asdict(scores)))
             return

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from psyparse.cli.parse import StartOption
+from psyparse.cli.parse import StartOption, show
 from psyparse.errors import InputError
 
 if TYPE_CHECKING:
@@ -28,11 +28,11 @@ def check(source: Source, start: StartOption = None) -> None:
     from psyparse.report.trees import printable
 
     grammar = _load(source, start, quietly=True)
-    typer.echo(
+    show(
         f"{len(grammar.rules):,} rules, {len(grammar.rules_of):,} categories, "
         f"{len(grammar.vocabulary):,} words, start symbol {printable(grammar.start)}"
     )
-    typer.echo("\n".join(map(printable, check_grammar(grammar))) or "No faults found")
+    show("\n".join(map(printable, check_grammar(grammar))) or "No faults found")
 
 
 def normalize(source: Source, out: Out = None, start: StartOption = None) -> None:
@@ -107,4 +107,4 @@ def _emit(text: str, out: Path | None, inputs: list[object]) -> None:
     if out:
         write_atomic(out, text, inputs)
     else:
-        typer.echo(text, nl=False)
+        show(text, end="")

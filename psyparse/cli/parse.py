@@ -45,7 +45,7 @@ def register(app: typer.Typer) -> None:
             parses = parsing.parse(text, loaded, algorithm, max_steps=max_steps)
         except parsing.StepLimitError as error:
             if trace and not as_json:
-                typer.echo(error.trace)
+                show(error.trace)
             raise
         shown = {"trace": parses.trace()} if trace else {}
         shown |= {"chart": parses.chart()} if chart else {}
@@ -57,15 +57,21 @@ def register(app: typer.Typer) -> None:
             write_atomic(out, parses.best()[0].tree.to_svg(), inputs=[grammar])
         elif out:
             typer.echo(f"psyparse: warning: no parse, so {out} was not written", err=True)
-        typer.echo(printed)
+        show(printed)
+
+
+def show(text: str, end: str = "\n") -> None:
+    """Print as UTF-8 whatever the locale, since drawings are made of box characters."""
+    typer.echo((text + end).encode(errors="replace"), nl=False)
 
 
 def _described(parses: "Parses", best: int) -> list[str]:
+    from psyparse.grammar.rules import Grammar
     from psyparse.report.charts import weight_text
     from psyparse.report.trees import printable
 
     found = parses.best(best)
-    weighted = getattr(parses.grammar, "weights", "probability") != "none"
+    weighted = not isinstance(parses.grammar, Grammar) or parses.grammar.weights != "none"
     summary = {0: "No parse", 1: "1 parse", math.inf: "Infinitely many parses"}.get(
         parses.count, f"{parses.count:,} parses"
     )

@@ -97,9 +97,10 @@ def test_a_refined_model_trains_parses_and_refuses_the_teaching_options(cli, tmp
     bank, model = tmp_path / "bank.mrg", tmp_path / "learned.model"
     cli("grammar", "sample", GRAMMARS / "old-man.cfg", "--trees", "--number", 60, "--out", bank)
     assert cli("train", bank, "--out", model, "--refine", 1).code == 0
-    command = ("parse", "the man cried", "--grammar", model)
+    command = ("parse", "The man cried", "--grammar", model)
     [first, *_] = json.loads(cli(*command, "--json").out)["parses"]
-    assert first["tree"] == "(ROOT (S (NP (ART the) (N man)) (VP (V cried))))"
+    assert first["tree"] == "(ROOT (S (NP (ART The) (N man)) (VP (V cried))))"
+    assert first["tree"] in cli(*command).out
     assert json.loads(cli("evaluate", bank, "--grammar", model, "--json").out)["f1"] > 90
     for option in (["--chart"], ["--trace"], ["--algorithm", "top-down"]):
         assert "textbook" in cli(*command, *option).err
