@@ -66,6 +66,7 @@ class Posterior:
             chart.phrases,
             chart.dotted,
             chart.predicted[:length],
+            chart.favour,
             last,
             finished,
             floor,
@@ -120,7 +121,9 @@ class Posterior:
                     chosen.append(best[head])
                 waiting += [n for n in (rights[chosen[at]], lefts[chosen[at]]) if n != NONE]
                 at += 1
-            yield self._build([(heads[s], (lefts[s] != NONE) + (rights[s] != NONE)) for s in chosen])
+            yield self._build(
+                [(heads[s], (lefts[s] != NONE) + (rights[s] != NONE)) for s in chosen]
+            )
             for at in range(fixed - 1, len(chosen)):
                 step = chosen[at]
                 if step + 1 < len(heads) and heads[step + 1] == heads[step]:

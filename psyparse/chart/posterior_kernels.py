@@ -13,7 +13,7 @@ import numpy as np
 from numba import njit, types
 from numba.typed import Dict
 
-from psyparse.chart.prefix_kernels import Items, add_row
+from psyparse.chart.prefix_kernels import Favour, Items, add_row, favours
 from psyparse.chart.tables import Binary, Sparse
 
 FINISHED, DOTTED, OPEN = 0, 1, 2
@@ -50,6 +50,7 @@ def step_probabilities(
     phrases: Items,
     dotted: Items,
     predicted: np.ndarray,
+    favour: Favour,
     last: np.ndarray,
     finished: bool,
     floor: float,
@@ -78,7 +79,7 @@ def step_probabilities(
             if end < length:
                 _first_children(
                     binary, category, phrases, dotted, dotted_outside, by_pair, outside[start],
-                    start, end, floor, steps,
+                    favour, start, end, floor, steps,
                 )  # fmt: skip
             own, live = np.zeros(size), False
             for symbol in phrases.keys[phrases.spans[end, start, 0] : phrases.spans[end, start, 1]]:
@@ -187,6 +188,7 @@ def _first_children(
     dotted_outside: np.ndarray,
     by_pair: np.ndarray,
     outside: np.ndarray,
+    favour: Favour,
     start: int,
     end: int,
     floor: float,
@@ -194,12 +196,12 @@ def _first_children(
 ) -> None:
     """From each A -> B . C over this span down to its B."""
     first, stop = dotted.spans[end, start, 0], dotted.spans[end, start, 1]
-    best = np.zeros(len(outside))
+    best, factors = np.zeros(len(outside)), favours(favour, start, end)
     for item in range(first, stop):
         if dotted_outside[item] > 0:
-            by_pair[dotted.keys[item]] = dotted_outside[item]
             parent = binary.pair_parent[dotted.keys[item]]
-            best[parent] = max(best[parent], dotted_outside[item])
+            by_pair[dotted.keys[item]] = dotted_outside[item] * factors[parent]
+            best[parent] = max(best[parent], by_pair[dotted.keys[item]])
     if best.max() == 0:
         return
     for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):

@@ -6,16 +6,22 @@ from math import inf, log2
 
 import numpy as np
 
-from psyparse.chart.prefix_kernels import FULL, Items, read_word
-from psyparse.chart.tables import Tables
+from psyparse.chart.prefix_kernels import FULL, Favour, Items, all_awaited, read_word
+from psyparse.chart.tables import NOUN_PHRASES, Tables
 from psyparse.errors import InputError
 
 MAX_TOKENS = 250
 MAX_ITEMS = 2**27
 
+#: One position's part of a `Favour`: its two starts and its factor.
+Favoured = tuple[int, int, float]
+NO_FAVOUR: Favoured = (0, 0, 1.0)
+
 
 def _items(length: int, room: int) -> Items:
-    return Items(np.zeros((length, length, 2), np.uint32), np.empty(room, np.uint32), np.empty(room))
+    return Items(
+        np.zeros((length, length, 2), np.uint32), np.empty(room, np.uint32), np.empty(room)
+    )
 
 
 def _with_more_room(items: Items) -> Items:
@@ -42,50 +48,71 @@ class PrefixChart:
         self.tables = tables
         self.threshold = threshold
         self.tokens: list[str] = []
-        #: P(token | the tokens before it) for each token.
+        #: P(token | the tokens before it) for each token, times any favour shown to it.
         self.probabilities: list[float] = []
         self.phrases = _items(MAX_TOKENS + 1, 2**17)
         self.dotted = _items(MAX_TOKENS + 1, 2**19)
         self.predicted = np.zeros((MAX_TOKENS, tables.size))
+        #: ``begins[i, a]`` is the probability that an ``a`` begins with token ``i``.
+        self.begins = np.zeros((MAX_TOKENS, tables.size))
         #: ``lowest[end, start]`` bars the symbols below it from that span.
         self.lowest = np.zeros((MAX_TOKENS + 1, MAX_TOKENS), np.int64)
+        nominal = np.array([label in NOUN_PHRASES for label in tables.labels])
+        nominal[tables.shown :] = False
+        self.favour = Favour(
+            np.zeros((MAX_TOKENS + 1, 2), np.int64),
+            np.ones(MAX_TOKENS + 1),
+            nominal[tables.category],
+        )
         self._threshold = threshold
+        # What each filled column was made from. It outlives `rewind`, to be used again.
+        self._columns: list[tuple[tuple[str, Favoured], float]] = []
 
     def emissions(self, position: int) -> tuple[np.ndarray, np.ndarray]:
         """The symbols that produce a token that was read, and their probabilities."""
         initial = not any(c.isalnum() for token in self.tokens[:position] for c in token)
         return self.tables.emissions(self.tokens[position], initial)
 
-    def read(self, token: str) -> float:
-        """Add a token and return its probability. With 0, the chart stays as it was."""
-        if len(self.tokens) >= MAX_TOKENS:
+    def read(self, token: str, favoured: Favoured = NO_FAVOUR) -> float:
+        """Add a token and return its probability. With 0, the token is not added."""
+        position = len(self.tokens)
+        if position >= MAX_TOKENS:
             raise InputError(f"a sentence may have at most {MAX_TOKENS} tokens")
         self.tokens.append(token)
-        probability = self._fill(len(self.tokens) - 1)
-        while not probability and self.widen():
-            probability = self._fill(len(self.tokens) - 1)
-        if probability:
-            self.probabilities.append(probability)
-        else:
-            self.tokens.pop()
-        return probability
+        if position >= len(self._columns) or self._columns[position][0] != (token, favoured):
+            del self._columns[position:]
+            self.favour.starts[position], self.favour.factors[position] = favoured[:2], favoured[2]
+            probability = self._fill(position)
+            while not probability and self.widen():
+                probability = self._fill(position)
+            if not probability:
+                self.tokens.pop()
+                return 0.0
+            self._columns.append(((token, favoured), probability))
+        self.probabilities.append(self._columns[position][1])
+        return self.probabilities[-1]
 
     def widen(self) -> bool:
         """Prune less for the rest of this sentence. False if nothing is being pruned."""
         if not self._threshold:
             return False
         self._threshold = self._threshold * 1e-4 if self._threshold > 1e-16 else 0.0
-        for position in range(len(self.probabilities)):
+        del self._columns[len(self.probabilities) :]
+        for position, (source, _) in enumerate(self._columns):
             self.probabilities[position] = self._fill(position)
+            self._columns[position] = source, self.probabilities[position]
         return True
 
-    def rewind(self, length: int = 0) -> None:
-        """Forget the tokens after the first ``length``, so that sentences share their prefix."""
-        tokens, widened = self.tokens[:length], self._threshold != self.threshold
-        self._threshold = self.threshold
-        del self.tokens[0 if widened else length :], self.probabilities[0 if widened else length :]
-        for token in tokens[len(self.tokens) :]:
-            self.read(token)
+    def rewind(self) -> None:
+        """Start a new sentence. As far as it repeats the last one, no work is done again."""
+        if self._threshold != self.threshold:
+            self._columns, self._threshold = [], self.threshold
+        self.tokens, self.probabilities = [], []
+
+    def clear(self) -> None:
+        """Start a new sentence from nothing."""
+        self._columns = []
+        self.rewind()
 
     def _fill(self, position: int) -> float:
         tables = self.tables
@@ -102,17 +129,27 @@ class PrefixChart:
                 position,
                 *self.emissions(position),
                 awaited,
+                self.begins[position],
+                self.favour,
                 self.lowest[position + 1],
                 self._threshold,
             )
             if probability != FULL:
                 return probability
-            if self.phrases.spans[position, 0, 1] + tables.size * (position + 2) > len(
-                self.phrases.keys
-            ):
+            needed = int(self.phrases.spans[position, 0, 1]) + tables.size * (position + 2)
+            if needed > len(self.phrases.keys):
                 self.phrases = _with_more_room(self.phrases)
             else:
                 self.dotted = _with_more_room(self.dotted)
+
+    def awaited(self, favoured: Favoured = NO_FAVOUR) -> np.ndarray:
+        """The forward probability that each symbol comes next, whatever the next token is."""
+        tables, end = self.tables, len(self.tokens)
+        if not end:
+            return tables.start_weight * (np.arange(tables.size) == tables.start)
+        favour = Favour(self.favour.starts.copy(), self.favour.factors.copy(), self.favour.nominal)
+        favour.starts[end], favour.factors[end] = favoured[:2], favoured[2]
+        return all_awaited(tables.binary, self.phrases, self.predicted, end, favour)
 
     def finished(self, start: int, end: int) -> tuple[np.ndarray, np.ndarray]:
         """The predicted symbols that span these tokens, and their scaled inside probabilities.
@@ -122,14 +159,17 @@ class PrefixChart:
         first, last = self.phrases.spans[end, start]
         return self.phrases.keys[first:last], self.phrases.values[first:last]
 
-    def end_probability(self) -> float:
-        """The probability that the sentence ends here, given the tokens read."""
+    def end_probability(self, insist: bool = True) -> float:
+        """The probability that the sentence ends here, given the tokens read.
+
+        With ``insist``, pruning is undone as far as it takes to find an end.
+        """
         if not self.tokens:
             return 1 - self.tables.start_weight
         while True:
             symbols, inside = self.finished(0, len(self.tokens))
             probability = float(inside[symbols == self.tables.start].sum())
-            if probability or not self.widen():
+            if probability or not insist or not self.widen():
                 return probability * self.tables.start_weight
 
     def log2_probability(self) -> float:

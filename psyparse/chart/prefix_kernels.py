@@ -20,6 +20,30 @@ class Items(NamedTuple):
     values: np.ndarray
 
 
+class Favour(NamedTuple):
+    """Extra weight for a phrase to go on past a position, as a context may give.
+
+    At position ``end``, ``factors[end]`` multiplies the rules that go on from a child that begins
+    at ``starts[end, 0]`` under a ``nominal`` parent, or after that and before ``starts[end, 1]``.
+    """
+
+    starts: np.ndarray
+    factors: np.ndarray
+    nominal: np.ndarray
+
+
+@njit(cache=True)
+def favours(favour: Favour, start: int, end: int) -> np.ndarray:
+    """The factor on each parent's going on from a child over this span."""
+    first, stop = favour.starts[end, 0], favour.starts[end, 1]
+    factors = np.ones(len(favour.nominal))
+    if first <= start < stop:
+        for parent in range(len(factors)):
+            if start > first or favour.nominal[parent]:
+                factors[parent] = favour.factors[end]
+    return factors
+
+
 @njit(cache=True, fastmath=True, error_model="numpy", nogil=True)
 def read_word(
     binary: Binary,
@@ -33,17 +57,20 @@ def read_word(
     tags: np.ndarray,
     emissions: np.ndarray,
     awaited: np.ndarray,
+    begins: np.ndarray,
+    favour: Favour,
     lowest: np.ndarray,
     threshold: float,
 ) -> float:
     """Add the word at ``position``, and return its probability given the words before it.
 
     ``awaited`` is zero, but for the start symbol at position 0. ``predicted[i, a]`` becomes the
-    forward probability that an ``a`` starts at ``i``. Entries whose probability given the words
+    forward probability that an ``a`` starts at ``i``, and ``begins[a]`` the probability that an
+    ``a`` begins with this word. Entries whose probability given the words
     read is below ``threshold`` are left out. So are symbols below ``lowest[i]`` from ``i`` to
     this word. Returns ``FULL`` if the items need more room.
     """
-    begins = np.zeros(len(awaited))  # P(a symbol's first word is this one)
+    begins[:] = 0.0
     for index in range(len(tags)):
         add_row(corners_up, tags[index], emissions[index], begins)
     if position == 0:
@@ -52,7 +79,7 @@ def read_word(
         phrases.spans[0, 0] = 0
     else:
         probability = _open_rules(
-            binary, phrases, dotted, predicted, position, begins, awaited, threshold
+            binary, phrases, dotted, predicted, position, begins, awaited, favour, threshold
         )
     if probability <= 0:
         return probability
@@ -93,6 +120,7 @@ def _open_rules(
     end: int,
     begins: np.ndarray,
     awaited: np.ndarray,
+    favour: Favour,
     threshold: float,
 ) -> float:
     """B from i to end, and A -> B C with A predicted at i, give A -> B . C.
@@ -107,8 +135,12 @@ def _open_rules(
     used = dotted.spans[end - 1, 0, 1]
     probability = 0.0
     for start in range(end - 1, -1, -1):
+        dotted.spans[end, start] = used
+        if phrases.spans[end, start, 0] == phrases.spans[end, start, 1]:
+            continue
         count = np.uint64(0)
-        forward = predicted[start]
+        factors = favours(favour, start, end)
+        forward = predicted[start] * factors
         for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
             left, inside = phrases.keys[item], phrases.values[item]
             for run in range(runs_of_left[left], runs_of_left[left + 1]):
@@ -128,12 +160,12 @@ def _open_rules(
                         gathered[pair[rule]] += max(inside * weight[rule], 1e-300)
         if used + count > len(dotted.keys):
             return FULL
-        dotted.spans[end, start, 0] = used
         for key in touched[:count]:
             reach = forward[binary.pair_parent[key]] * gathered[key]
             if reach * begins[binary.pair_right[key]] > threshold * probability:
                 awaited[binary.pair_right[key]] += reach
-                dotted.keys[used], dotted.values[used] = key, gathered[key]
+                dotted.keys[used] = key
+                dotted.values[used] = gathered[key] * factors[binary.pair_parent[key]]
                 used += 1
             gathered[key] = 0.0
         dotted.spans[end, start, 1] = used
@@ -177,3 +209,22 @@ def _complete(
                     finished = dotted.values[item] * closed[binary.pair_right[key]]
                     target[binary.pair_parent[key]] += finished
     return True
+
+
+@njit(cache=True, fastmath=True)
+def all_awaited(
+    binary: Binary, phrases: Items, predicted: np.ndarray, end: int, favour: Favour
+) -> np.ndarray:
+    """The forward probability of each right child after ``end``, before its word is known."""
+    reach = np.zeros(len(binary.run_parent))
+    for start in range(end):
+        forward = predicted[start] * favours(favour, start, end)
+        for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
+            left = phrases.keys[item]
+            for run in range(binary.runs_of_left[left], binary.runs_of_left[left + 1]):
+                reach[run] += forward[binary.run_parent[run]] * phrases.values[item]
+    awaited = np.zeros(predicted.shape[1])
+    for run in range(len(reach)):
+        for rule in range(binary.rules_of_run[run], binary.rules_of_run[run + 1]):
+            awaited[binary.right[rule]] += reach[run] * binary.weight[rule]
+    return awaited

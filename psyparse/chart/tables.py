@@ -7,6 +7,7 @@ certain to be completed, so a grammar's weights are used as written.
 
 from __future__ import annotations
 
+import re
 from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -25,7 +26,10 @@ from psyparse.grammar.refined.model import NO_CHILD, RefinedGrammar
 from psyparse.grammar.rules import Grammar, Word
 
 MAX_RECURSIVE_SYMBOLS = 4000
-_CLAUSES = frozenset({"S", "SBAR", "SBARQ", "SINV", "SQ", "RRC", "RC", "CP", "IP", "TP", "S'"})
+NOUN_PHRASES = ("NP", "DP")
+#: The labels that are taken for clauses where a grammar declares none.
+_SENTENCES = ("S", "SBARQ", "SINV", "SQ", "IP", "TP", "CP")
+_CLAUSES = (*_SENTENCES, "SBAR", "S'", "RC", "RRC")
 
 
 class Kind(IntEnum):
@@ -109,6 +113,35 @@ class Tables:
         """The number of categories that are not hidden."""
         return len(self.kinds) - self.kinds.count(Kind.HIDDEN)
 
+    @cached_property
+    def is_phrase(self) -> list[bool]:
+        """Which categories count as phrase nodes. A treebank's wrapper round each tree does not."""
+        return [
+            kind == Kind.PHRASE and not (index == 0 and label.upper() in ("ROOT", "TOP"))
+            for index, (label, kind) in enumerate(zip(self.labels, self.kinds, strict=True))
+        ]
+
+    @cached_property
+    def is_clause(self) -> list[bool]:
+        """Which categories are clauses."""
+        if self.clauses:
+            return [label in self.clauses for label in self.labels]
+        return [_stem(label) in _CLAUSES for label in self.labels]
+
+    @cached_property
+    def is_sentence(self) -> list[bool]:
+        """Which categories are clauses that can stand alone."""
+        return [
+            clause and (_stem(label) in _SENTENCES or _stem(label) not in _CLAUSES)
+            for label, clause in zip(self.labels, self.is_clause, strict=True)
+        ]
+
+    @cached_property
+    def adjoins_to_nouns(self) -> bool:
+        """Whether a noun phrase can begin with another, as in NP -> NP PP."""
+        nominal = np.array([label in NOUN_PHRASES for label in self.labels])[self.category]
+        return bool((nominal[self.rules[0]] & nominal[self.rules[1]]).any())
+
     def matrix(self, chosen: np.ndarray | slice) -> sparse.csr_array:
         """The summed weights of the chosen rules, by parent and left child."""
         places = (self.rules[0, chosen], self.rules[1, chosen])
@@ -135,6 +168,11 @@ class Tables:
         return Sparse.of(self.unary)
 
     @cached_property
+    def unary_up(self) -> Sparse:
+        """`unary` by child, for the kernels."""
+        return Sparse.of(self.unary.T)
+
+    @cached_property
     def corners(self) -> tuple[Sparse, Sparse]:
         """The left-corner relation in closed form: by ancestor, and by descendant."""
         closed = closure(self.corner)
@@ -153,7 +191,9 @@ class Tables:
         parent, left, right = self.rules[:, chosen].astype(np.int64)
         key = left * self.size + parent
         order = np.argsort(key, kind="stable")
-        parent, left, right, weight = (a[order] for a in (parent, left, right, self.weights[chosen]))
+        parent, left, right, weight = (
+            a[order] for a in (parent, left, right, self.weights[chosen])
+        )
         firsts = np.flatnonzero(np.diff(key[order], prepend=-1))
         pairs, pair = np.unique(parent * self.size + right, return_inverse=True)
         return Binary(
@@ -167,6 +207,11 @@ class Tables:
             (pairs // self.size).astype(np.uint32),
             (pairs % self.size).astype(np.uint32),
         )
+
+
+def _stem(label: str) -> str:
+    """A label without its annotations: ``S`` for ``S-TPC`` or ``S^VP``."""
+    return re.split(r"[-^_=\[]", label)[0].upper()
 
 
 def closure(step: sparse.csr_array) -> sparse.csr_array:
@@ -235,7 +280,7 @@ def _of_refined(grammar: RefinedGrammar) -> Tables:
         start=0,
         start_weight=1.0,
         emissions=lru_cache(maxsize=20_000)(grammar.lexicon.emissions),
-        clauses=_CLAUSES,
+        clauses=frozenset(),
     )
 
 
@@ -243,7 +288,9 @@ def _of_plain(grammar: Grammar) -> Tables:
     flat, start_weight = flatten(grammar)
     phrases = {rule.lhs for rule in grammar.rules if any(isinstance(s, str) for s in rule.rhs)}
     # A class whose rules each give one word produces its words directly.
-    expanded = {parent for parent, *below in flat if len(below) > 1 or not isinstance(below[0], Word)}
+    expanded = {
+        parent for parent, *below in flat if len(below) > 1 or not isinstance(below[0], Word)
+    }
     words: defaultdict[str, dict[object, float]] = defaultdict(dict)
     rules = {}
     for rule, weight in flat.items():
@@ -283,5 +330,5 @@ def _of_plain(grammar: Grammar) -> Tables:
         start=0,
         start_weight=start_weight,
         emissions=emissions,
-        clauses=grammar.clauses or _CLAUSES,
+        clauses=grammar.clauses,
     )

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -80,7 +80,8 @@ class Lexicon:
         return np.bincount(states, masses, self.sizes.sum())
 
     @cached_property
-    def _rarest(self) -> float:
+    def rarest(self) -> float:
+        """The mass of the rarest word."""
         return float(np.add.reduceat(self.masses, self.starts[:-1]).min())
 
     def entries(self, word: str) -> slice:
@@ -88,6 +89,33 @@ class Lexicon:
         if word not in self.index:
             word = next(name for name in unknown_classes(word) if name in self.index)
         return slice(self.starts[self.index[word]], self.starts[self.index[word] + 1])
+
+    def with_words(self, changed: Mapping[str, Mapping[int, float]]) -> Lexicon:
+        """The lexicon with these words' masses by tag. A new entry is like its tag's others."""
+        rows, masses = [], []  # Each entry copies all but its mass from an old one.
+        for word, tags in changed.items():
+            own = self.entries(word)
+            had = dict(zip(self.tags[own].tolist(), range(own.start, own.stop), strict=True))
+            for tag, mass in tags.items():
+                if tag not in had:
+                    others = np.flatnonzero(self.tags == tag)
+                    had[tag] = others[np.argmin(self.masses[others])]
+                rows.append(had[tag])
+                masses.append(mass)
+        kept = np.array([word not in changed for word in self.words])
+        counts = np.diff(self.starts)
+        old = np.flatnonzero(np.repeat(kept, counts))
+        chosen = np.concatenate([old, np.array(rows, np.int64)])
+        joint = np.concatenate([self.masses[old], masses])
+        return replace(
+            self,
+            words=[*(word for word in self.words if word not in changed), *changed],
+            starts=np.cumsum([0, *counts[kept], *map(len, changed.values())]),
+            tags=self.tags[chosen],
+            masses=joint / joint.sum(),
+            capitals=self.capitals[chosen],
+            states_at=self.states_at[chosen],
+        )
 
     def emissions(self, token: str, initial: bool = False) -> tuple[np.ndarray, np.ndarray]:
         """The states that can produce a token, and the probability that each does.
@@ -99,7 +127,7 @@ class Lexicon:
         entries = self.entries(word)
         masses = self.masses[entries].astype(float)
         if word not in self.index:
-            masses *= self._rarest / masses.sum()
+            masses *= self.rarest / masses.sum()
         if not initial and word != word.upper():
             capitals = self.capitals[entries].astype(float)
             masses *= capitals if token != token.lower() else 1 - capitals

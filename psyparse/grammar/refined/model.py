@@ -154,7 +154,10 @@ def _check(grammar: RefinedGrammar) -> None:
     numbers = (grammar.weights, lexicon.masses, lexicon.capitals, lexicon.states)
     sound = (
         all(array.dtype.kind == "i" for array in indices)
-        and all(a.ndim == 1 and a.dtype.kind == "f" and 0 <= a.min() <= a.max() <= 1.001 for a in numbers)
+        and all(
+            a.ndim == 1 and a.dtype.kind == "f" and 0 <= a.min() <= a.max() <= 1.001
+            for a in numbers
+        )
         and sizes.shape == (len(grammar.symbols),)
         and kinds == sorted(kinds)
         and 1 == sizes[0] <= sizes.min() <= sizes.max() <= MAX_STATES

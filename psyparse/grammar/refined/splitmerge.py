@@ -125,7 +125,10 @@ class SplitMerge:
         for tag in self.tags.values():
             joint = tag.distributions(self.settings)[2] * tag.counts.sum(1, keepdims=True)
             emissions.append(joint / (joint.sum(0) + 1e-300))
-        lengths = [[table.size for table in self.tables], *([e.shape[1]] * len(e) for e in emissions)]
+        lengths = [
+            [table.size for table in self.tables],
+            *([e.shape[1]] * len(e) for e in emissions),
+        ]
         offsets = np.concatenate([[0], np.cumsum(np.concatenate(lengths))])
         blocks = [*self.tables, *emissions]
         self.likelihood, counts = expect(

@@ -121,7 +121,7 @@ def _lexicon(
         classes.update(((tag, name), next(places)) for name in words.classes)
         seen.update(((tag, word), next(places)) for word in words.words)
         at += blocks[-1].size
-    entries, starts = [], [0]
+    entries, starts, listed = [], [0], []
     for word in sorted(masses):
         floor = _TAG_FLOOR * sum(masses[word].values())
         for tag, mass in masses[word].items():
@@ -129,10 +129,12 @@ def _lexicon(
                 place = seen.get((tag, word)) or classes.get((tag, word_class(word, tag)))
                 capital = counts.capital(word, tag.split(" ")[0])
                 entries.append((numbers[tag], mass, capital, place or otherwise[tag]))
-        starts.append(len(entries))
+        if len(entries) > starts[-1]:
+            starts.append(len(entries))
+            listed.append(word)
     tags, joint, capitals, states_at = np.array(entries).T
     return Lexicon(
-        sorted(masses),
+        listed,
         np.array(starts, np.int32),
         tags.astype(np.int16),
         _rounded(joint / joint.sum()),

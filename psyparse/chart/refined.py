@@ -1,0 +1,41 @@
+"""Full parses under a refined grammar, with its latent states summed over."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import islice
+from math import inf, log2
+
+from psyparse.chart.partial import Scorer
+from psyparse.chart.posterior import Posterior
+from psyparse.chart.prefix import PrefixChart
+from psyparse.chart.tables import tables_of
+from psyparse.grammar.refined.model import RefinedGrammar
+from psyparse.grammar.tree import Tree
+
+#: Chart entries less probable than this, given the words read, are pruned.
+PRUNING = 1e-8
+_POOL = 10
+
+
+def parse_refined(
+    grammar: RefinedGrammar, tokens: Sequence[str], best: int = 1
+) -> tuple[float, list[tuple[Tree, float]]]:
+    """The sentence's log2 probability, and its best trees with theirs.
+
+    Finding the likeliest tree exactly is intractable once states are summed over. So the trees
+    whose rules are surest are drawn from the chart, at least ten, and ranked by exact probability.
+    """
+    chart = PrefixChart(tables_of(grammar), PRUNING)
+    if not (tokens and all(chart.read(token) for token in tokens) and chart.end_probability()):
+        return -inf, []
+    scorer, scale = Scorer(chart), sum(map(log2, chart.probabilities))
+    for floor in (1e-5, 1e-8, 1e-12):
+        pool = islice(Posterior(chart, finished=True, floor=floor).surest(), max(best, _POOL) * 3)
+        weighed = ((node, scorer.whole(node)) for node in pool)
+        found = list(islice((pair for pair in weighed if pair[1] > 0), max(best, _POOL)))
+        if len(found) >= best:
+            break
+    found.sort(key=lambda pair: -pair[1])
+    trees = [(n.tree(chart.tables, chart.tokens), scale + log2(p)) for n, p in found[:best]]
+    return chart.log2_probability(), trees

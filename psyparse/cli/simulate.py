@@ -1,0 +1,79 @@
+"""`psyparse simulate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer
+
+from psyparse.cli.common import emit_table, pairs
+from psyparse.cli.progress import progress_bar
+from psyparse.errors import InputError
+
+Grammar = Annotated[str, Option(metavar="G", help="english, textbook or a grammar file.")]
+Strategies = Annotated[
+    list[str] | None,
+    Option(
+        metavar="S",
+        help="minimal-attachment, late-closure, frequency, discourse, beam, parallel, readers or "
+        "file.py:Class; parameters go as beam:width=3,ratio=8. Repeat for several.",
+    ),
+]
+Lexicon = Annotated[
+    Path | None, Option(metavar="TABLE", help="Your own word categories and verb biases.")
+]
+Context = Annotated[str, Option(metavar="TEXT", help="Text read before the sentence.")]
+
+
+def register(app: Typer) -> None:
+    @app.command()
+    def simulate(
+        stimuli: Annotated[
+            Path | None, Argument(help="A table of stimuli, or one sentence a line.")
+        ] = None,
+        sentence: Annotated[str | None, Option(metavar="TEXT", help="One sentence.")] = None,
+        context: Context = "",
+        grammar: Grammar = "english",
+        lexicon: Lexicon = None,
+        strategy: Strategies = None,
+        measures: Annotated[
+            str | None, Option(metavar="A,B", help="Compute only these; or all.")
+        ] = None,
+        link: Annotated[
+            Path | None, Option(metavar="FILE", help="A link.json from compare.")
+        ] = None,
+        column: Annotated[
+            list[str] | None, Option(metavar="NAME=HEADER", help="Name a column of the stimuli.")
+        ] = None,
+        exact: Annotated[bool, Option("--exact", help="Do not prune the chart.")] = False,
+        jobs: Annotated[int, Option(metavar="N", help="Processes; -1 for every core.")] = 1,
+        seed: Annotated[int, Option(metavar="N", help="Seeds the readers strategy.")] = 0,
+        out: Annotated[Path | None, Option(metavar="FILE", help="CSV, TSV or xlsx.")] = None,
+    ) -> None:
+        """Predict each word's parsing work and simulated reading time."""
+        if (stimuli is None) == (sentence is None):
+            raise InputError("give either a file of stimuli or --sentence")
+        if stimuli and context:
+            raise InputError("--context goes with --sentence; in a file, use a context column")
+        import pandas as pd
+
+        from psyparse import simulation
+        from psyparse.data.lexicon import override_lexicon
+        from psyparse.files import refuse_overwriting
+
+        inputs = [stimuli, grammar, lexicon, link, *(s.rpartition(":")[0] for s in strategy or ())]
+        if out:
+            refuse_overwriting(out, inputs)
+        with progress_bar("Reading") as progress:
+            words = simulation.simulate(
+                stimuli or pd.DataFrame({"sentence": [sentence], "context": [context]}),
+                grammar=override_lexicon(grammar, lexicon) if lexicon else grammar,
+                strategy=strategy,
+                measures=measures,
+                link=link,
+                columns=pairs(column),
+                exact=exact,
+                jobs=jobs,
+                seed=seed,
+                progress=progress,
+            )
+        emit_table(words, out, inputs)

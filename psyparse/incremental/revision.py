@@ -1,0 +1,150 @@
+"""What changes when one analysis gives way to the next, and whether that is a revision."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from psyparse.chart.posterior import Node
+from psyparse.chart.tables import Tables
+
+#: Penn tags that differ in number, degree or the like are one category of word.
+_SAME_CLASS = {
+    "NNS": "NN", "NNP": "NN", "NNPS": "NN", "JJR": "JJ", "JJS": "JJ", "RBR": "RB", "RBS": "RB",
+}  # fmt: skip
+
+Path = tuple[int, ...]
+
+
+class Phrase(NamedTuple):
+    """A phrase node, with the way to it from the root and the phrase above it."""
+
+    node: Node
+    path: Path
+    mother: Path | None
+
+
+@dataclass(frozen=True, slots=True)
+class Revision:
+    """What a reader had to take back. Phrases and words are given by their paths in the trees."""
+
+    #: Words, in the new tree, whose category changed.
+    recategorised: tuple[Path, ...]
+    #: Phrases of the old tree that were torn down.
+    removed: tuple[Path, ...]
+    #: Phrases, in the new tree, that lost words to another.
+    shortened: tuple[Path, ...]
+    #: Phrases, in the new tree, that now hang from another phrase.
+    moved: tuple[Path, ...]
+    #: The number of clauses that lost words.
+    broken_clauses: int
+    #: The earliest token whose place or category changed.
+    first_token: int
+
+    @property
+    def kind(self) -> str:
+        """``category``, ``extraction`` (words left a phrase) or ``lowering`` (into a new clause)."""
+        if self.recategorised:
+            return "category"
+        return "extraction" if self.removed or self.shortened else "lowering"
+
+    @property
+    def cost(self) -> int:
+        """The commitments taken back: words' categories, phrases' places and clauses' words."""
+        return max(1, len(self.recategorised) + len(self.moved) + self.broken_clauses)
+
+
+@dataclass(frozen=True, slots=True)
+class Change:
+    """The phrases built and torn down between two analyses, and the revision if it is one."""
+
+    added: tuple[Path, ...]
+    removed: tuple[Path, ...]
+    #: How many old phrases that were open are now finished.
+    closed: int
+    revision: Revision | None
+
+
+def parts(root: Node, tables: Tables) -> tuple[list[Phrase], list[Phrase]]:
+    """A tree's phrases, parents first, and its word classes in order."""
+    phrases, words = [], []
+    stack = [Phrase(root, (), None)]
+    while stack:
+        part = stack.pop()
+        node, mother = part.node, part.mother
+        if tables.is_phrase[node.category]:
+            phrases.append(part)
+            mother = part.path
+        if not node.children:
+            words.append(part)
+        for index in range(len(node.children) - 1, -1, -1):
+            stack.append(Phrase(node.children[index], (*part.path, index), mother))
+    return phrases, words
+
+
+def compare(old: Node | None, new: Node, tables: Tables) -> Change:
+    """Compare two analyses. The new one may have more words."""
+    after, new_words = parts(new, tables)
+    if old is None:
+        return Change(tuple(phrase.path for phrase in after), (), 0, None)
+    before, old_words = parts(old, tables)
+    read = old.end
+    successor = _match(before, after, read)
+    kept = {phrase.path for phrase in successor.values()}
+    added = [phrase for phrase in after if phrase.path not in kept]
+    removed = [phrase for phrase in before if phrase.path not in successor]
+    pairs = [(phrase, successor[phrase.path]) for phrase in before if phrase.path in successor]
+    shortened = [now for was, now in pairs if now.node.end < was.node.end]
+    recategorised = [
+        now
+        for was, now in zip(old_words, new_words, strict=False)
+        if _word_class(was.node, tables) != _word_class(now.node, tables)
+    ]
+    lowered = [
+        phrase
+        for phrase in added
+        if phrase.node.start < read
+        and tables.is_clause[phrase.node.category]
+        and phrase.node.children[0].category != phrase.node.category
+    ]
+    revision = None
+    if recategorised or removed or shortened or lowered:
+        moved = [
+            now
+            for was, now in pairs
+            if (successor[was.mother].path if was.mother in successor else None) != now.mother
+        ]
+        affected = [phrase.node.start for phrase in (*recategorised, *removed, *lowered)]
+        revision = Revision(
+            *(tuple(p.path for p in group) for group in (recategorised, removed, shortened, moved)),
+            broken_clauses=sum(tables.is_clause[phrase.node.category] for phrase in shortened),
+            first_token=min(affected + [phrase.node.end for phrase in shortened]),
+        )
+    closed = sum(was.node.end == read >= now.node.end for was, now in pairs)
+    return Change(tuple(p.path for p in added), tuple(p.path for p in removed), closed, revision)
+
+
+def _word_class(word: Node, tables: Tables) -> str:
+    label = tables.labels[word.category]
+    return _SAME_CLASS.get(label, label)
+
+
+def _match(before: list[Phrase], after: list[Phrase], read: int) -> dict[Path, Phrase]:
+    """Each old phrase's successor: one of its category that starts at the same word.
+
+    Of several, it is the lowest with the same words, or else the lowest that is left.
+    """
+    free: defaultdict[tuple[int, int], list[Phrase]] = defaultdict(list)
+    for phrase in reversed(after):
+        free[phrase.node.category, phrase.node.start].append(phrase)
+    successor = {}
+    for exactly in (True, False):
+        for was in reversed(before):
+            if was.path not in successor:
+                options = free[was.node.category, was.node.start]
+                for index, now in enumerate(options):
+                    if not exactly or min(now.node.end, read) == was.node.end:
+                        successor[was.path] = options.pop(index)
+                        break
+    return successor

@@ -1,0 +1,25 @@
+"""Readers who hold one analysis, and revise it only as a last resort."""
+
+from psyparse.incremental.options import Option
+from psyparse.incremental.strategies.base import Strategy
+
+
+class MinimalAttachment(Strategy):
+    """Frazier's garden-path theory: build the fewest new nodes, and break ties by late closure."""
+
+    def preference(self, option: Option) -> tuple[float, ...]:
+        return option.nodes_added, option.nodes_closed, option.bits
+
+
+class LateClosure(Strategy):
+    """Attach each word to the phrase that is being built, closing as few phrases as possible."""
+
+    def preference(self, option: Option) -> tuple[float, ...]:
+        return option.nodes_closed, option.bits
+
+
+class Frequency(Strategy):
+    """Take the most probable extension, as exposure-based theories have it."""
+
+    def preference(self, option: Option) -> float:
+        return option.bits
