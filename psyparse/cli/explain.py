@@ -1,0 +1,50 @@
+"""`psyparse explain`."""
+
+import shutil
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option, Typer, echo
+
+from psyparse.cli.parse import show
+from psyparse.cli.simulate import Context, Grammar, Lexicon, Strategies
+
+
+def register(app: Typer) -> None:
+    @app.command()
+    def explain(
+        text: Annotated[str, Argument(help="The sentence.")],
+        context: Context = "",
+        grammar: Grammar = "english",
+        lexicon: Lexicon = None,
+        strategy: Strategies = None,
+        probe: Annotated[
+            list[str] | None,
+            Option(metavar="WORD", help="Give this word's probability after TEXT. Repeat it."),
+        ] = None,
+        seed: Annotated[int, Option(metavar="N", help="Seeds the readers strategy.")] = 0,
+        out: Annotated[
+            Path | None, Option(metavar="FILE.html", help="Write a page to step through.")
+        ] = None,
+    ) -> None:
+        """Show the analysis after each word, and why it changed."""
+        from psyparse import explanation
+        from psyparse.data.lexicon import override_lexicon
+        from psyparse.files import refuse_overwriting
+
+        if out:
+            explanation.check_page_name(out)
+            refuse_overwriting(out, [grammar, lexicon])
+        explained = explanation.explain(
+            text,
+            context=context,
+            grammar=override_lexicon(grammar, lexicon) if lexicon else grammar,
+            strategy=strategy,
+            probes=probe or (),
+            seed=seed,
+        )
+        if out:
+            explained.save(out)
+            echo(f"Wrote {out}", err=True)
+        else:
+            show(explained.text(shutil.get_terminal_size((100, 24)).columns))
