@@ -23,7 +23,7 @@ from psyparse.grammar.tokens import tokenize
 from psyparse.incremental.events import NO_PARSE
 from psyparse.incremental.reader import Reader
 from psyparse.incremental.strategies import DEFAULT_STRATEGY as DEFAULT_STRATEGY
-from psyparse.incremental.strategies import Strategy, resolve_strategy
+from psyparse.incremental.strategies import Strategy, make_strategy
 from psyparse.incremental.strategies.discourse import Discourse
 from psyparse.incremental.strategies.parallel import Parallel, Readers
 from psyparse.measures import words as measured
@@ -109,7 +109,7 @@ def simulate(
 
 def _resolve_all(given: str | Strategy | Sequence[str | Strategy] | None) -> list[Strategy]:
     several = given if isinstance(given, list | tuple) else [given]
-    strategies = [resolve_strategy(each) for each in several or [None]]
+    strategies = [make_strategy(each) for each in several or [None]]
     named: dict[str, Strategy] = {}
     for strategy in strategies:
         if named.setdefault(strategy.name, strategy) != strategy:
@@ -120,7 +120,7 @@ def _resolve_all(given: str | Strategy | Sequence[str | Strategy] | None) -> lis
 def _link_for(strategy: Strategy, link: Link | str | Path | None) -> Link:
     """By default a strategy takes the link of its kind, and `discourse` that of its base."""
     if link is None and isinstance(strategy, Discourse):
-        strategy = resolve_strategy(strategy.base)
+        strategy = make_strategy(strategy.base)
     if link is None:
         return resolve_link(None, type(strategy)().name if _is_bundled(strategy) else "*")
     return resolve_link(link, strategy.name)

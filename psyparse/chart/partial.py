@@ -16,7 +16,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psyparse.chart.partial_kernels import fold_child, masses_by_category, take_child
+from psyparse.chart.partial_kernels import fold_child, masses_by_category, next_child, take_child
 from psyparse.chart.posterior import Node
 from psyparse.chart.prefix import PrefixChart
 from psyparse.chart.tables import Kind, Tables
@@ -25,6 +25,8 @@ from psyparse.chart.tables import Kind, Tables
 TOP = -1
 #: One analysis is extended in at most this many ways, the likeliest.
 MAX_EXTENSIONS = 300
+#: What is this far below the least that could matter is not looked at.
+_UNSEEN = 1 / 64
 _NOTHING = np.zeros(0)
 
 
@@ -91,6 +93,7 @@ class _Block(NamedTuple):
     adjoined: np.ndarray
     #: The same, and then of a first child of another category.
     descent: np.ndarray
+    can_adjoin: bool
     is_leaf: bool
     is_phrase: bool
 
@@ -102,7 +105,13 @@ class Scorer:
         self.chart = chart
         tables = self.tables = chart.tables
         self._bounds = tables.bounds[: tables.shown + 1]
-        self._rules = (*tables.binary[:2], *tables.binary[3:5], tables.binary.weight)
+        self._rules = (
+            *tables.binary[:2],
+            *tables.binary[3:5],
+            tables.binary.weight,
+            *tables.unary_up,
+        )
+        self._firsts = self._bounds.tolist()
         self._blocks: dict[int, _Block] = {}
         self._finished: dict[Node, Finished] = {}
         self._scales: list[float] = []
@@ -135,29 +144,20 @@ class Scorer:
         favoured = first < child.start < stop or (first == child.start and nominal)
         return float(favour.factors[child.end]) if favoured else 1.0
 
-    def _take(self, frame: Frame, child: Finished) -> tuple[Frame, np.ndarray, float]:
-        """A frame with one more child, its offer to the next, and the probability of no next."""
+    def _take(self, frame: Frame, child: Finished) -> tuple[Frame, float]:
+        """A frame with one more child, and the probability that it has no more."""
         block = self._block(frame.category)
         if frame.lacks is None:
-            parents, first, tails = frame.given @ block.adjoined, block.first, _NOTHING
+            parents, first, tails = frame.given.dot(block.adjoined), block.first, _NOTHING
         else:
             first, tails = block.rests[0], frame.lacks
             parents = tails[first : block.rests[1]]
-        lacks, offer, done = take_child(
-            *self._rules,
-            *self.tables.unary_up,
-            *self.tables.corner_rows,
-            parents,
-            first,
-            tails,
-            child.inside,
-            self._block(child.node.category).first,
-            self._bounds[-1],
-            self._favour(frame, child.node),
+        first_child, favour = self._firsts[child.node.category], self._favour(frame, child.node)
+        lacks, done = take_child(
+            *self._rules, parents, first, tails, child.inside, first_child, favour
         )
         children = (*frame.children, child)
-        grown = Frame(frame.parent, frame.category, frame.start, frame.given, children, lacks)
-        return grown, offer, done
+        return Frame(frame.parent, frame.category, frame.start, frame.given, children, lacks), done
 
     def _close(self, frame: Frame) -> Finished:
         block, after = self._block(frame.category), _NOTHING
@@ -165,10 +165,9 @@ class Scorer:
             child = frame.children[index]
             after = fold_child(
                 *self._rules,
-                *self.tables.unary_up,
                 *(block.rests if index else (block.first, block.stop)),
                 child.inside,
-                self._block(child.node.category).first,
+                self._firsts[child.node.category],
                 after,
             )
         favour = prod(self._favour(frame, child.node) for child in frame.children[:-1])
@@ -181,28 +180,32 @@ class Scorer:
         return Frame(parent, category, start, offer[block.first : block.stop])
 
     def _offer(self, frame: Frame) -> np.ndarray:
-        """The forward probability of each symbol as the first child of an empty frame."""
-        return frame.given @ self._block(frame.category).descent
+        """The forward probability of each symbol as a frame's next child."""
+        if frame.lacks is not None:
+            return next_child(*self.tables.corner_rows, frame.lacks, self._firsts[-1])
+        return frame.given.dot(self._block(frame.category).descent) if frame.parent else frame.given
 
-    def _sites(self, partial: Partial) -> Iterator[tuple[Frame, np.ndarray, int, int, float]]:
+    def _sites(self, partial: Partial) -> Iterator[tuple[Frame, int, int, float]]:
         """Where the next token can attach, from the lowest place up.
 
-        Each is a frame, its offer, the phrases opened and closed, and a bound on the forward
-        probability of this and all higher places.
+        Each is a frame, the phrases opened and closed, and a bound on the forward probability of
+        this and all higher places.
         """
         frame, child, closed, left = partial.frame, partial.last, 0, partial.probability
         if child is None:
-            yield frame, frame.given, 0, 0, left
+            yield frame, 0, 0, left
             return
         while frame.parent:
-            grown, offer, done = self._take(frame, child)
-            yield grown, offer, 0, closed, left
+            grown, done = self._take(frame, child)
+            yield grown, 0, closed, left
             if not done:
                 return
             child, left = self._close(grown), done
-            modified = Frame(frame.parent, frame.category, frame.start, frame.given)
-            yield *self._take(modified, child)[:2], 1, closed, left
-            frame, closed = frame.parent, closed + self._block(frame.category).is_phrase
+            block = self._block(frame.category)
+            if block.can_adjoin:
+                above = Frame(frame.parent, frame.category, frame.start, frame.given)
+                yield self._take(above, child)[0], 1, closed, left
+            frame, closed = frame.parent, closed + block.is_phrase
 
     def extensions(self, partial: Partial, reach: float) -> tuple[list[Extension], float]:
         """The ways to add the chart's last token, likeliest first, and their total probability.
@@ -212,36 +215,35 @@ class Scorer:
         position = len(self.chart.tokens) - 1
         begins = self.chart.begins[position] / self.chart.probabilities[position]
         share, order = 2.0**-reach, count()
-        queue: list[tuple[float, int, Frame, np.ndarray, int, int, int]] = []
-
-        def consider(
-            frame: Frame, offer: np.ndarray, opened: int, closed: int, floor: float
-        ) -> float:
-            categories, masses, total = masses_by_category(offer, begins, self._bounds, floor)
-            for category, mass in zip(categories.tolist(), masses.tolist(), strict=True):
-                heapq.heappush(queue, (-mass, next(order), frame, offer, category, opened, closed))
-            return total
-
+        # Best first. An entry is a frame whose next child is undecided, or a decided word class.
+        queue: list[tuple[float, int, Frame, int | None, int, int]] = []
         total, ceiling = 0.0, begins.max() * self.chart.favour.factors[: position + 1].max()
-        for frame, offer, opened, closed, left in self._sites(partial):
-            if left * ceiling < total * share / 256:
+        for frame, opened, closed, left in self._sites(partial):
+            if left * ceiling < total * share * _UNSEEN:
                 break
-            total += consider(frame, offer, opened, closed, total * share / 256)
+            if mass := float(begins.dot(frame.given if frame.lacks is None else frame.lacks)):
+                heapq.heappush(queue, (-mass, next(order), frame, None, opened, closed))
+                total += mass
         found: list[Extension] = []
         floor = 0.0
         for _ in range(20 * MAX_EXTENSIONS):
             if not queue or -queue[0][0] < floor or len(found) == MAX_EXTENSIONS:
                 break
-            mass, _, frame, offer, category, opened, closed = heapq.heappop(queue)
-            block = self._block(category)
-            if block.is_leaf:
-                grown = Partial(frame, self._word(category, position), -mass)
+            mass, _, frame, word_class, opened, closed = heapq.heappop(queue)
+            if word_class is not None:
+                grown = Partial(frame, self._word(word_class, position), -mass)
                 found.append(Extension(grown, opened, closed))
                 floor = found[0].partial.probability * share
-            else:
-                below = self._open(frame, offer, category, position)
-                least = floor or -mass * share / 256
-                consider(below, self._offer(below), opened + block.is_phrase, closed, least)
+                continue
+            offer, least = self._offer(frame), floor or -mass * share * _UNSEEN
+            categories, masses = masses_by_category(offer, begins, self._bounds, least)
+            for category, mass in zip(categories.tolist(), masses.tolist(), strict=True):
+                block = self._block(category)
+                if block.is_leaf:
+                    heapq.heappush(queue, (-mass, next(order), frame, category, opened, closed))
+                else:
+                    below, more = self._open(frame, offer, category, position), block.is_phrase
+                    heapq.heappush(queue, (-mass, next(order), below, None, opened + more, closed))
         return found, total
 
     def finish(self, partial: Partial) -> float:
@@ -269,14 +271,13 @@ class Scorer:
 
     def partial(self, node: Node) -> Partial:
         """A tree over the tokens read, taken as open along its right edge."""
-        frame, offer = self._top, self._top.given
+        frame = self._top
         while node.children:
-            frame = self._open(frame, offer, node.category, node.start)
-            if len(node.children) == 1:
-                offer = self._offer(frame)
+            frame = self._open(frame, self._offer(frame), node.category, node.start)
             for child in node.children[:-1]:
-                frame, offer, _ = self._take(frame, self._finish(child))
+                frame = self._take(frame, self._finish(child))[0]
             node = node.children[-1]
+        offer = self._offer(frame)
         block, last = self._block(node.category), self._word(node.category, node.start)
         return Partial(frame, last, float(offer[block.first : block.stop] @ last.inside))
 
@@ -288,6 +289,7 @@ def _make_block(tables: Tables, category: int) -> _Block:
     corner = tables.corner[first:stop].toarray()[:, :shown]
     is_leaf = not corner.any()
     adjoined = np.maximum(np.linalg.inv(np.eye(stop - first) - corner[:, first:stop]), 0)
+    can_adjoin = bool(corner[:, first:stop].any())
     corner[:, first:stop] = 0
     return _Block(
         first,
@@ -295,6 +297,7 @@ def _make_block(tables: Tables, category: int) -> _Block:
         (int(tables.bounds[rests[0]]), int(tables.bounds[rests[-1] + 1])) if rests else (0, 0),
         adjoined,
         adjoined @ corner,
+        can_adjoin,
         is_leaf,
         tables.is_phrase[category],
     )

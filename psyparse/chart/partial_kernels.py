@@ -17,22 +17,17 @@ def take_child(
     unary_starts: np.ndarray,
     unary_parents: np.ndarray,
     unary_weights: np.ndarray,
-    corner_starts: np.ndarray,
-    corner_children: np.ndarray,
-    corner_weights: np.ndarray,
     parents: np.ndarray,
     first_parent: int,
     tails: np.ndarray,
     inside: np.ndarray,
     first_child: int,
-    shown: int,
     favour: float,
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """Move past a child: what is lacking then, the next child, and the chance of none.
+) -> tuple[np.ndarray, float]:
+    """Move past a child: what the phrase then lacks, and the chance that it lacks nothing.
 
     ``parents`` are the forward probabilities of the symbols from ``first_parent`` on, and
-    ``tails`` (if not empty) those of every symbol as the last child. Symbols from ``shown`` on
-    are hidden.
+    ``tails`` (if not empty) those of every symbol as the last child.
     """
     lacks, done = np.zeros(len(runs_of_left) - 1), 0.0
     for state in range(len(inside)):
@@ -53,12 +48,24 @@ def take_child(
             if reach > 0:
                 for rule in range(rules_of_run[run], rules_of_run[run + 1]):
                     lacks[right[rule]] += reach * weight[rule]
+    return lacks, done
+
+
+@njit(cache=True, fastmath=True)
+def next_child(
+    corner_starts: np.ndarray,
+    corner_children: np.ndarray,
+    corner_weights: np.ndarray,
+    lacks: np.ndarray,
+    shown: int,
+) -> np.ndarray:
+    """The forward probability of each next child. The symbols from ``shown`` on are hidden."""
     offer = lacks[:shown].copy()
     for rest in range(shown, len(lacks)):
         if lacks[rest] > 0:
             for entry in range(corner_starts[rest], corner_starts[rest + 1]):
                 offer[corner_children[entry]] += lacks[rest] * corner_weights[entry]
-    return lacks, offer, done
+    return offer
 
 
 @njit(cache=True, fastmath=True)
@@ -112,16 +119,15 @@ def _first_run(run_parent: np.ndarray, first: int, stop: int, parent: int) -> in
 @njit(cache=True, fastmath=True)
 def masses_by_category(
     offer: np.ndarray, begins: np.ndarray, bounds: np.ndarray, floor: float
-) -> tuple[np.ndarray, np.ndarray, float]:
-    """The categories above ``floor`` that the next word can begin, their masses, and the total."""
+) -> tuple[np.ndarray, np.ndarray]:
+    """The categories above ``floor`` that the next word can begin, and their masses."""
     categories, masses = np.empty(len(bounds), np.int64), np.empty(len(bounds))
-    found, total = 0, 0.0
+    found = 0
     for category in range(len(bounds) - 1):
         mass = 0.0
         for symbol in range(bounds[category], bounds[category + 1]):
             mass += offer[symbol] * begins[symbol]
-        total += mass
         if mass > floor:
             categories[found], masses[found] = category, mass
             found += 1
-    return categories[:found], masses[:found], total
+    return categories[:found], masses[:found]

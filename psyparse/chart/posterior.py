@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from itertools import count
+from math import inf
 from typing import NamedTuple
 
 import numpy as np
@@ -83,58 +85,58 @@ class Posterior:
         #: The expected number of times that each node occurs.
         self.node_masses = np.bincount(self.steps[:, 0], self.masses, len(nodes) - 1)
         self._root = int(numbers[-2]) - 1
-        self._shown = (self.kind != DOTTED) & (self.category < tables.shown)
+        #: Which nodes trees show: not dotted rules, nor the rests of phrases.
+        self.shown = (self.kind != DOTTED) & (self.category < tables.shown)
+        self._facts = np.column_stack([self.shown, self.category, self.start, self.end])
 
-    def likeliest(self, penalties: np.ndarray | None = None) -> Iterator[Node]:
+    def likeliest(self, penalties: np.ndarray | None = None, within: float = inf) -> Iterator[Node]:
         """Trees by their probability, less a penalty in bits for each node that they use.
 
         The order is exact for a plain grammar. With latent states it is that of the closest
-        grammar without them.
+        grammar without them. The trees end ``within`` that many bits of the first.
         """
         heads = self.steps[:, 0]
         scores = np.log2(self.masses / self.node_masses[heads])
-        return self._by_score(scores if penalties is None else scores - penalties[heads])
+        return self._by_score(scores if penalties is None else scores - penalties[heads], within)
 
     def surest(self) -> Iterator[Node]:
         """Trees by the product of their rules' own probabilities, which gets more of each right."""
         heads = self.steps[:, 0]
         given = np.where(self.kind[heads] == FINISHED, 1, self.node_masses[heads])
-        return self._by_score(np.log2(np.minimum(self.masses / given, 1)))
+        return self._by_score(np.log2(np.minimum(self.masses / given, 1)), inf)
 
-    def _by_score(self, scores: np.ndarray) -> Iterator[Node]:
+    def _by_score(self, scores: np.ndarray, within: float) -> Iterator[Node]:
         """Lawler's method: each tree differs from an earlier one in one step, and is best after."""
         totals = kernels.best_scores(self.steps, scores - _FRICTION, len(self.kind))
         order = np.lexsort((-totals, self.steps[:, 0]))
-        order = order[totals[order] > -np.inf]
-        heads, lefts, rights = self.steps[order].T.tolist()
-        best = np.searchsorted(self.steps[order, 0], np.arange(len(self.kind))).tolist()
-        loss = (-np.diff(totals[order])).tolist()
-        if self._root not in heads:
+        order = order[totals[order] > -inf]
+        steps = self.steps[order]
+        if self._root not in steps[:, 0]:
             return
-        queue: list[tuple[float, list[int]]] = [(0.0, [best[self._root]])]
+        best = np.searchsorted(steps[:, 0], np.arange(len(self.kind)))
+        # What is lost by taking a node's next best step instead.
+        loss = np.where(np.diff(steps[:, 0], append=NONE), inf, -np.diff(totals[order], append=0))
+        queue = [(0.0, 0, np.array([best[self._root]]))]
+        tiebreak = count(1)
         while queue:
-            cost, chosen = heapq.heappop(queue)
-            fixed, waiting, at = len(chosen), [self._root], 0
-            while waiting:
-                head = waiting.pop()
-                if at == len(chosen):
-                    chosen.append(best[head])
-                waiting += [n for n in (rights[chosen[at]], lefts[chosen[at]]) if n != NONE]
-                at += 1
-            yield self._build(
-                [(heads[s], (lefts[s] != NONE) + (rights[s] != NONE)) for s in chosen]
-            )
-            for at in range(fixed - 1, len(chosen)):
-                step = chosen[at]
-                if step + 1 < len(heads) and heads[step + 1] == heads[step]:
-                    heapq.heappush(queue, (cost + loss[step], [*chosen[:at], step + 1]))
+            cost, _, fixed = heapq.heappop(queue)
+            chosen = kernels.complete(steps, best, fixed)
+            yield self._build(steps[chosen])
+            costs = cost + loss[chosen]
+            for at in np.flatnonzero(costs[len(fixed) - 1 :] < within) + len(fixed) - 1:
+                changed = chosen[: at + 1].copy()
+                changed[at] += 1
+                heapq.heappush(queue, (costs[at], next(tiebreak), changed))
 
-    def _build(self, derivation: list[tuple[int, int]]) -> Node:
-        """The tree of a derivation, which lists each node and its number of children."""
-        heads = [head for head, _ in derivation]
-        facts = np.array([self._shown, self.category, self.start, self.end])[:, heads].T.tolist()
+    def _build(self, derivation: np.ndarray) -> Node:
+        """The tree of a derivation, which lists its steps from the top down."""
+        counts = (derivation[::-1, 1:] != NONE).sum(axis=1).tolist()
         done: list[tuple[Node, ...]] = []
-        for (_, count), (shown, *place) in zip(derivation[::-1], facts[::-1], strict=True):
-            children = () if count == 0 else done.pop() if count == 1 else done.pop() + done.pop()
-            done.append((Node(place[0], place[1], place[2], children),) if shown else children)
+        for children, (shown, category, start, end) in zip(
+            counts, self._facts[derivation[::-1, 0]].tolist(), strict=True
+        ):
+            below = (
+                () if children == 0 else done.pop() if children == 1 else done.pop() + done.pop()
+            )
+            done.append((Node(category, start, end, below),) if shown else below)
         return done[0][0]

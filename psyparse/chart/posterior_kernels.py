@@ -63,39 +63,47 @@ def step_probabilities(
     length, size = predicted.shape
     steps = Dict.empty(_STEP, types.float64)
     dotted_outside = np.zeros(dotted.spans[length - 1, 0, 1])
+    used = np.zeros((length, length), np.bool_)  # Which spans' dotted rules are in some step.
     if not finished:
         _spine(
-            binary, corner, corners_up, category, dotted, dotted_outside, predicted, last, floor, steps
+            binary, corner, corners_up, category, dotted, dotted_outside, used, predicted,
+            last, floor, steps
         )  # fmt: skip
     by_pair = np.zeros(len(binary.pair_parent))
+    inside, outside, own = np.zeros((length, size)), np.zeros((length, size)), np.zeros(size)
     for end in range(length if finished else length - 1, 0, -1):
-        inside, outside = np.zeros((end, size)), np.zeros((end, size))
         for start in range(end):
             for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
                 inside[start, phrases.keys[item]] = phrases.values[item]
+                outside[start, phrases.keys[item]] = 0.0
         if end == length:
             outside[0] = last
+        reached = np.zeros(end, np.bool_)  # Which spans up to here anything above has used.
+        reached[0] = end == length
         for start in range(end):
-            if end < length:
+            if end < length and used[end, start]:
+                reached[start] = True
                 _first_children(
                     binary, category, phrases, dotted, dotted_outside, by_pair, outside[start],
                     favour, start, end, floor, steps,
                 )  # fmt: skip
-            own, live = np.zeros(size), False
+            if not reached[start]:
+                continue
+            own[:] = 0.0
             for symbol in phrases.keys[phrases.spans[end, start, 0] : phrases.spans[end, start, 1]]:
                 if outside[start, symbol] * inside[start, symbol] > floor:
                     add_row(chains_down, symbol, outside[start, symbol], own)
-                    live = True
-            if not live:
-                continue
             _single_steps(unary, category, own, inside[start], FINISHED, start, end, floor, steps)
             for middle in range(start + 1, end):
+                if phrases.spans[end, middle, 0] == phrases.spans[end, middle, 1]:
+                    continue
                 for item in range(dotted.spans[middle, start, 0], dotted.spans[middle, start, 1]):
                     key, value = dotted.keys[item], dotted.values[item]
                     parent, right = binary.pair_parent[key], binary.pair_right[key]
                     around = own[parent] * inside[middle, right]
                     if around * value > floor:
                         dotted_outside[item] += around
+                        used[middle, start] = reached[middle] = True
                         outside[middle, right] += own[parent] * value
                         _note(
                             steps,
@@ -104,6 +112,9 @@ def step_probabilities(
                             node(FINISHED, middle, end, category[right], 0),
                             around * value,
                         )
+        for start in range(end):
+            for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
+                inside[start, phrases.keys[item]] = 0.0
     keys, masses = np.empty((len(steps), 3), np.int64), np.empty(len(steps))
     for index, (step, mass) in enumerate(steps.items()):
         keys[index, 0], keys[index, 1], keys[index, 2] = step
@@ -119,6 +130,7 @@ def _spine(
     category: np.ndarray,
     dotted: Items,
     dotted_outside: np.ndarray,
+    used: np.ndarray,
     predicted: np.ndarray,
     last: np.ndarray,
     floor: float,
@@ -127,15 +139,17 @@ def _spine(
     """The steps along the path from the start symbol down to the last word."""
     length, size = predicted.shape
     reaches = np.zeros((length, size))  # P(a symbol from here begins with the words up to the last)
+    live = np.zeros(length, np.bool_)
     for start in range(length - 1, -1, -1):
         direct = last if start == length - 1 else np.zeros(size)
-        for middle in range(start + 1, length):
+        for middle in np.flatnonzero(live):
             for item in range(dotted.spans[middle, start, 0], dotted.spans[middle, start, 1]):
                 key, value = dotted.keys[item], dotted.values[item]
                 parent, right = binary.pair_parent[key], binary.pair_right[key]
                 around = predicted[start, parent] * reaches[middle, right]
                 if around * value > floor:
                     dotted_outside[item] = around
+                    used[middle, start] = True
                     direct[parent] += value * reaches[middle, right]
                     _note(
                         steps,
@@ -147,6 +161,7 @@ def _spine(
         for symbol in range(size):
             if direct[symbol] * predicted[start, symbol] > floor:
                 add_row(corners_up, symbol, direct[symbol], reaches[start])
+                live[start] = True
         _single_steps(
             corner, category, predicted[start], reaches[start], OPEN, start, length, floor, steps
         )
@@ -202,8 +217,6 @@ def _first_children(
             parent = binary.pair_parent[dotted.keys[item]]
             by_pair[dotted.keys[item]] = dotted_outside[item] * factors[parent]
             best[parent] = max(best[parent], by_pair[dotted.keys[item]])
-    if best.max() == 0:
-        return
     for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
         left, inside = phrases.keys[item], phrases.values[item]
         for run in range(binary.runs_of_left[left], binary.runs_of_left[left + 1]):
@@ -239,3 +252,17 @@ def best_scores(steps: np.ndarray, scores: np.ndarray, nodes: int) -> np.ndarray
             if totals[index] > best[steps[index, 0]]:
                 best[steps[index, 0]], changed = totals[index], True
     return totals
+
+
+@njit(cache=True)
+def complete(steps: np.ndarray, best: np.ndarray, fixed: np.ndarray) -> np.ndarray:
+    """A derivation that begins with the ``fixed`` steps, and then takes each node's best."""
+    chosen, waiting = [fixed[0]][:0], [steps[fixed[0], 0]]
+    while waiting:
+        head = waiting.pop()
+        step = fixed[len(chosen)] if len(chosen) < len(fixed) else best[head]
+        chosen.append(step)
+        for side in (2, 1):
+            if steps[step, side] != NONE:
+                waiting.append(steps[step, side])
+    return np.array(chosen)

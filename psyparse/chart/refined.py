@@ -14,7 +14,7 @@ from psyparse.grammar.refined.model import RefinedGrammar
 from psyparse.grammar.tree import Tree
 
 #: Chart entries less probable than this, given the words read, are pruned.
-PRUNING = 1e-8
+PRUNING = 1e-6
 _POOL = 10
 
 
@@ -26,14 +26,16 @@ def parse_refined(
     Finding the likeliest tree exactly is intractable once states are summed over. So the trees
     whose rules are surest are drawn from the chart, at least ten, and ranked by exact probability.
     """
-    chart = PrefixChart(tables_of(grammar), PRUNING)
+    chart = PrefixChart(tables_of(grammar), PRUNING / 100)
     if not (tokens and all(chart.read(token) for token in tokens) and chart.end_probability()):
         return -inf, []
     scorer, scale = Scorer(chart), sum(map(log2, chart.probabilities))
+    wanted = max(best, _POOL)
     for floor in (1e-5, 1e-8, 1e-12):
-        pool = islice(Posterior(chart, finished=True, floor=floor).surest(), max(best, _POOL) * 3)
+        # Rules that are each possible may not fit together, and such trees weigh nothing.
+        pool = islice(Posterior(chart, finished=True, floor=floor).surest(), wanted * 100)
         weighed = ((node, scorer.whole(node)) for node in pool)
-        found = list(islice((pair for pair in weighed if pair[1] > 0), max(best, _POOL)))
+        found = list(islice((pair for pair in weighed if pair[1] > 0), wanted))
         if len(found) >= best:
             break
     found.sort(key=lambda pair: -pair[1])

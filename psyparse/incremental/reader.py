@@ -18,7 +18,7 @@ from psyparse.grammar.refined.model import RefinedGrammar
 from psyparse.grammar.tokens import tokenize
 from psyparse.incremental.events import BREAKDOWN, NO_PARSE, OK, UNKNOWN_WORD, Reading, Step
 from psyparse.incremental.options import Option
-from psyparse.incremental.strategies import Strategy, resolve_strategy
+from psyparse.incremental.strategies import Strategy, make_strategy
 from psyparse.incremental.viability import Belief, Choices, Viability
 
 #: A weighted grammar with this many rules, or with classes of unknown words, is broad.
@@ -64,7 +64,7 @@ class Reader:
         self._seed, self._exact = seed, exact or not isinstance(self._grammar, RefinedGrammar)
         self._scorer: Scorer | None = None
         self._probes: Sequence[Probe] = ()
-        self._start(resolve_strategy(strategy), context)
+        self._start(make_strategy(strategy), context)
 
     def _start(self, strategy: Strategy, context: str) -> None:
         """Begin a sentence. The chart is kept, so what it shares with the last one is free."""

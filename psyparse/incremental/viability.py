@@ -6,13 +6,12 @@ from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
-from math import log2
+from math import inf, log2
 
 import numpy as np
 
 from psyparse.chart.partial import Partial, Scorer
 from psyparse.chart.posterior import Node, Posterior
-from psyparse.chart.posterior_kernels import DOTTED
 from psyparse.incremental.options import Option
 from psyparse.incremental.revision import compare, parts
 
@@ -20,6 +19,8 @@ from psyparse.incremental.revision import compare, parts
 _FURTHEST = 40.0
 #: How many of the chart's analyses are weighed to find the best, and to find a repair.
 _BEST_POOL, _REPAIR_POOL = 3, 12
+#: How far the chart's order of analyses may be out, in bits, for having merged latent states.
+_SLACK = 0.5
 #: The search for a repair is steered by this penalty, in bits, on each node that the reader lacks.
 _NOVELTY = 2.0
 #: The chart is consulted once an analysis may be within this many bits of losing its viability.
@@ -51,7 +52,8 @@ class Rivals:
 
     def __init__(self, scorer: Scorer, tolerance: float, finished: bool) -> None:
         self._scorer, self._finished = scorer, finished
-        self._floor = 2.0 ** -(min(tolerance, _FURTHEST) + 12)
+        self._floor = 2.0 ** -(min(tolerance, _FURTHEST) + 11)
+        self._reach = tolerance + _SLACK
         self._scored: dict[Node, Partial] = {}
 
     @cached_property
@@ -68,9 +70,9 @@ class Rivals:
             if self._scored[node].probability > 0:
                 yield self._scored[node]
 
-    def likeliest(self, count: int) -> list[Partial]:
+    def likeliest(self, count: int, within: float = inf) -> list[Partial]:
         """About the ``count`` likeliest analyses, and at least one if there is any."""
-        found = list(self._weigh(self._posterior.likeliest(), count))
+        found = list(self._weigh(self._posterior.likeliest(within=within), count))
         while not found and self._floor > 1e-40:
             self._floor *= 1e-6
             del self._posterior
@@ -80,11 +82,13 @@ class Rivals:
     @cached_property
     def best(self) -> float:
         """The probability of the best analysis."""
-        return max((partial.probability for partial in self.likeliest(_BEST_POOL)), default=0.0)
+        return max(
+            (partial.probability for partial in self.likeliest(_BEST_POOL, _SLACK)), default=0.0
+        )
 
     def repairs(self, old: Node | None, count: int) -> list[Partial]:
         """The likeliest analyses, and the likeliest of those that keep most of an old one."""
-        found = self.likeliest(count)
+        found = self.likeliest(count, self._reach)
         if old is None or not found:
             return found
         posterior, tables = self._posterior, self._scorer.tables
@@ -94,9 +98,8 @@ class Rivals:
             (posterior.category * 256 + posterior.start) * 256 + ends,
             [(node.category * 256 + node.start) * 256 + node.end for node in had],
         )
-        shown = (posterior.kind != DOTTED) & (posterior.category < tables.shown)
-        novel = shown & ~known & (posterior.start < old.end)
-        found += self._weigh(posterior.likeliest(_NOVELTY * novel), count)
+        novel = posterior.shown & ~known & (posterior.start < old.end)
+        found += self._weigh(posterior.likeliest(_NOVELTY * novel, self._reach), count // 2)
         return list({id(partial): partial for partial in found}.values())
 
 

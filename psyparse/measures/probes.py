@@ -8,7 +8,6 @@ from collections.abc import Callable
 import numpy as np
 
 from psyparse.chart.posterior import Posterior
-from psyparse.chart.posterior_kernels import DOTTED
 from psyparse.chart.prefix import Favoured, PrefixChart
 
 _FLOOR = 1e-6
@@ -51,7 +50,7 @@ def _beliefs(chart: PrefixChart, read: int) -> Counter[tuple[int, int, int]]:
     beliefs: Counter[tuple[int, int, int]] = Counter()
     if read:
         found = Posterior(chart, finished=False, floor=_FLOOR)
-        real = (found.kind != DOTTED) & (found.category < chart.tables.shown) & (found.start < read)
+        real = found.shown & (found.start < read)
         spans = np.array([found.category, found.start, np.minimum(found.end, read)])[:, real]
         for span, mass in zip(spans.T.tolist(), found.node_masses[real].tolist(), strict=True):
             beliefs[span[0], span[1], span[2]] = min(1, beliefs[span[0], span[1], span[2]] + mass)

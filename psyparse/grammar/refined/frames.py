@@ -1,11 +1,17 @@
 """How the tags of `english` name a verb's frame."""
 
 VERBS = ("VB", "VBD", "VBG", "VBN", "VBP", "VBZ")
-#: What may follow a verb. ``small`` is a clause with a subject and no tense: *want her to go*.
+#: What may follow a verb: *want her to go* is ``obj+inf``, *see her go* is ``obj+verb``,
+#: *make her happy* is ``small`` and *call her Kim* is ``name``.
 FRAMES = (
-    "none", "pp", "obj", "obj+obj", "clause", "obj+clause", "wh", "inf", "ing", "small", "pred",
-    "aux",
+    "none", "pp", "obj", "obj+obj", "clause", "obj+clause", "wh", "inf", "obj+inf", "ing", "small",
+    "name", "obj+verb", "pred", "aux",
 )  # fmt: skip
+#: The active frame behind each passive one, whose subject was its first object.
+ACTIVE_FRAME = {
+    "none": "obj", "pp": "obj", "obj": "obj+obj", "clause": "obj+clause", "wh": "obj+clause",
+    "inf": "obj+inf", "ing": "obj+verb", "obj+verb": "obj+verb", "small": "small", "name": "name", "pred": "small",
+}  # fmt: skip
 
 
 def split_frame(tag: str) -> tuple[str, str]:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 
 from psyparse.errors import InputError
-from psyparse.grammar.refined.frames import split_frame
+from psyparse.grammar.refined.frames import ACTIVE_FRAME, split_frame
 from psyparse.grammar.refined.model import RefinedGrammar
 
 #: The frames that a user names, and the grammar's own that each stands for.
@@ -22,15 +22,13 @@ USER_FRAMES = {
     "question": ("wh",),
     "infinitive": ("inf",),
     "gerund": ("ing",),
-    "small-clause": ("small",),
+    "object-infinitive": ("obj+inf",),
+    "small-clause": ("small", "name", "obj+verb"),
     "predicate": ("pred",),
 }
 _GROUP = {frame: name for name, frames in USER_FRAMES.items() for frame in frames}
-#: The active frame behind each passive one, whose subject was its first object.
-_ACTIVE = {
-    "none": "object", "pp": "object", "obj": "two-objects", "clause": "object-clause",
-    "wh": "object-clause", "inf": "small-clause", "small": "small-clause", "pred": "small-clause",
-}  # fmt: skip
+
+_MOST_GAIN = 30
 
 Shares = Mapping[str, float]
 _Entries = dict[str, float]
@@ -123,8 +121,7 @@ def _reframed(forms: dict[str, _Entries], shares: Shares, usual: _Entries) -> di
     for entries in result.values():
         for tag in entries:
             use, frame = split_frame(tag)
-            if use == "VBN pass" and before[_ACTIVE.get(frame, "")]:
-                entries[tag] *= min(
-                    after[_ACTIVE.get(frame, "")] / before[_ACTIVE.get(frame, "")], 30
-                )
+            source = _GROUP.get(ACTIVE_FRAME.get(frame, ""), "")
+            if use == "VBN pass" and before[source]:
+                entries[tag] *= min(after[source] / before[source], _MOST_GAIN)
     return result

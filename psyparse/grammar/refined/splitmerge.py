@@ -23,7 +23,7 @@ class Settings:
     #: Each state's rules lean on those of its whole category by this share...
     smoothing: float = 0.02
     #: ...and by this many imagined observations.
-    rule_prior: float = 2.0
+    rule_prior: float = 5.0
     #: Imagined observations that draw a word's states to its class's, and a class's to its tag's.
     word_prior: float = 2.0
     class_prior: float = 10.0

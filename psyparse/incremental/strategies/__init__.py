@@ -30,8 +30,17 @@ _FROM_FILE = re.compile(r"(.+?\.py):(\w+)(?::(.*))?", re.DOTALL)
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 
-def resolve_strategy(strategy: str | Strategy | type[Strategy] | None) -> Strategy:
-    """A strategy from ``name``, ``name:parameter=value,...`` or ``file.py:Class[:...]``."""
+def make_strategy(strategy: str | Strategy | type[Strategy] | None, **parameters: Any) -> Strategy:
+    """A strategy from ``name``, ``name:parameter=value,...`` or ``file.py:Class[:...]``.
+
+    Keywords set parameters too: ``make_strategy("discourse", referents={"horse": 2})``.
+    """
+    if parameters:
+        made = make_strategy(strategy)
+        valid = [field.name for field in dataclasses.fields(made)]
+        if wrong := sorted(set(parameters) - set(valid)):
+            raise InputError(f"{made.name} has no {wrong[0]}; its parameters: {', '.join(valid)}")
+        return dataclasses.replace(made, **parameters)
     if isinstance(strategy, Strategy):
         return strategy
     if isinstance(strategy, type) and issubclass(strategy, Strategy):

@@ -37,7 +37,7 @@ class Strategy:
     name: str = field(default="", compare=False)
 
     #: The default tolerance under a broad-coverage grammar.
-    broad_tolerance: ClassVar[float] = 4.0
+    broad_tolerance: ClassVar[float] = 1.0
 
     def __post_init__(self) -> None:
         for parameter in ("tolerance", "budget"):

@@ -49,10 +49,10 @@ class Discourse(Strategy):
     primes: Sequence[str] | str = ""
 
     def __post_init__(self) -> None:
-        from psyparse.incremental.strategies import resolve_strategy
+        from psyparse.incremental.strategies import make_strategy
 
         super().__post_init__()
-        base = resolve_strategy(self.base)
+        base = make_strategy(self.base)
         if (base._readers, base._width) != (1, 1) or isinstance(base, Discourse):
             raise InputError(f"discourse wraps a single serial reader, which {base.name} is not")
         if not (0 <= self.strength <= _STRONGEST and 0 <= self.priming <= _STRONGEST):

@@ -1,0 +1,1 @@
+"""How the bundled `english` grammar is built from public sources. Nothing here runs in use."""
