@@ -1,0 +1,82 @@
+"""psyparse benchmark"""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+from typer import Argument, Option
+
+from psyparse.cli.common import emit_table, pairs
+from psyparse.cli.compare import Column, Encoding, Grammar, Jobs, Seed
+from psyparse.cli.progress import progress_bar
+from psyparse.errors import InputError
+
+
+def benchmark(
+    data: Annotated[
+        str, Argument(metavar="DATA", help="sap, natural-stories, or your table of stimuli.")
+    ],
+    times: Annotated[
+        list[Path] | None,
+        Option(
+            metavar="PATH", help="Reading times for your stimuli: a file or folder; repeatable."
+        ),
+    ] = None,
+    effects: Annotated[
+        Path | None, Option(metavar="FILE", help="Or effects: item, condition, roi, effect.")
+    ] = None,
+    predictors: Annotated[
+        Path | None, Option(metavar="FILE", help="Outside predictors by word, to score too.")
+    ] = None,
+    grammar: Grammar = "english",
+    strategy: Annotated[
+        list[str] | None,
+        Option(
+            metavar="S",
+            help="Repeat for several. Without it: every bundled strategy, or on natural-stories "
+            "the default one and parallel.",
+        ),
+    ] = None,
+    local: Annotated[
+        Path | None,
+        Option(metavar="DIR", help="A local copy of the public data (default: $PSYPARSE_DATA)."),
+    ] = None,
+    column: Column = None,
+    encoding: Encoding = None,
+    jobs: Jobs = 1,
+    seed: Seed = 0,
+    out: Annotated[
+        Path | None, Option(metavar="DIR", help="Also write tables, a figure and a report.")
+    ] = None,
+) -> None:
+    """Score strategies on held-out human data, beside language models."""
+    from psyparse import benchmarking
+
+    if out is not None and out.is_file():
+        raise InputError(f"{out}: this is a file, and a folder is needed")
+    with progress_bar("Reading") as progress:
+        result = benchmarking.benchmark(
+            data,
+            times=times or None,
+            effects=effects,
+            predictors=predictors,
+            grammar=grammar,
+            strategy=strategy,
+            local=local,
+            columns=pairs(column),
+            encoding=encoding,
+            jobs=jobs,
+            seed=seed,
+            progress=progress,
+        )
+    if sys.stdout.isatty():
+        print(result)
+    else:
+        emit_table(result.scores, None)
+    if out is not None:
+        print(f"Open {result.save(out)}", file=sys.stderr)
+
+
+def register(app: typer.Typer) -> None:
+    app.command()(benchmark)
