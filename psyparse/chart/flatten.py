@@ -4,19 +4,37 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import dataclass
 from math import prod
 
 from psyparse.errors import InputError
-from psyparse.grammar.rules import Grammar, Rule, Word
+from psyparse.grammar.rules import MAX_RULE_LENGTH, MAX_RULES, Grammar, Rule, Word
+
+
+@dataclass(frozen=True, slots=True)
+class _Pending:
+    """What a phrase still lacks once a helper in its middle has been written out."""
+
+    symbols: tuple[FlatSymbol, ...]
+
 
 #: A category, a word, or the rest of a long rule.
-FlatSymbol = str | Word | tuple[str | Word, ...]
+FlatSymbol = str | Word | tuple[str | Word, ...] | _Pending
+FlatRules = dict[tuple[FlatSymbol, ...], float]
 
 
-def flatten(grammar: Grammar) -> tuple[dict[tuple[FlatSymbol, ...], float], float]:
+def shown_as(grammar: Grammar, symbol: FlatSymbol) -> str | Word | None:
+    """The label or word that trees show for a symbol; None if they hide it."""
+    if isinstance(symbol, str):
+        return grammar.category(symbol) or (symbol if symbol == grammar.start else None)
+    return symbol if isinstance(symbol, Word) else None
+
+
+def flatten(grammar: Grammar) -> tuple[FlatRules, float]:
     """The rules (parent first) with their probabilities, and the start symbol's weight.
 
     Every symbol is conditioned on giving at least one word, which removes the empty rules.
+    A hidden symbol is only ever a right child.
     """
     rules = _productive(_probabilities(grammar))
     wordy = _wordy(rules)
@@ -49,7 +67,38 @@ def flatten(grammar: Grammar) -> tuple[dict[tuple[FlatSymbol, ...], float], floa
             weight *= vanishes([child])
             if not weight:
                 break
-    return flat, shows([grammar.start])
+    return _rebracketed(flat, grammar) if grammar.annotated else flat, shows([grammar.start])
+
+
+def _rebracketed(flat: FlatRules, grammar: Grammar) -> FlatRules:
+    """Write out each helper that is a first child, until a shown symbol comes first."""
+    hidden = defaultdict(list)
+    for rule, weight in flat.items():
+        if shown_as(grammar, rule[0]) is None:
+            hidden[rule[0]].append((rule[1:], weight))
+    result: defaultdict[tuple[FlatSymbol, ...], float] = defaultdict(float)
+    agenda = [(rule[0], rule[1:], weight, 0) for rule, weight in reversed(flat.items())]
+    pending = set()
+    for _ in range(4 * MAX_RULES):
+        if not agenda:
+            return result
+        parent, children, weight, depth = agenda.pop()
+        first, rest = children[0], children[1:]
+        if depth > MAX_RULE_LENGTH:
+            break
+        if first in hidden:
+            agenda += [(parent, (*own, *rest), weight * w, depth + 1) for own, w in hidden[first]]
+        elif len(rest) < 2:
+            result[parent, *children] += weight
+        else:
+            result[parent, first, _Pending(rest)] += weight
+            if rest not in pending:
+                pending.add(rest)
+                agenda.append((_Pending(rest), rest, 1.0, depth))
+    raise InputError(
+        "to be read word by word, a grammar's @ helpers may recur only as last children; "
+        "binarise it to the right, or delete its %annotated line"
+    )
 
 
 def _probabilities(grammar: Grammar) -> list[Rule]:

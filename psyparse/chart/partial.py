@@ -2,7 +2,8 @@
 
 A partial tree is a path of open phrases from the start symbol to the last word, each with its
 finished children. Every open phrase may yet have modifiers adjoined above it, and that is summed
-over too, so the partial trees of a prefix share out its probability exactly.
+over too, so the partial trees of a prefix share out its probability exactly. A category
+that is the only child of itself shows as one node.
 """
 
 from __future__ import annotations
@@ -19,7 +20,7 @@ import numpy as np
 from psyparse.chart.partial_kernels import fold_child, masses_by_category, next_child, take_child
 from psyparse.chart.posterior import Node
 from psyparse.chart.prefix import PrefixChart
-from psyparse.chart.tables import Kind, Tables
+from psyparse.chart.tables import Tables
 
 #: The category of the frame above the start symbol.
 TOP = -1
@@ -93,6 +94,8 @@ class _Block(NamedTuple):
     adjoined: np.ndarray
     #: The same, and then of a first child of another category.
     descent: np.ndarray
+    #: The weight of any number of unary rules within the category; None if it has none.
+    loops: np.ndarray | None
     can_adjoin: bool
     is_leaf: bool
     is_phrase: bool
@@ -173,7 +176,8 @@ class Scorer:
         favour = prod(self._favour(frame, child.node) for child in frame.children[:-1])
         children = tuple(child.node for child in frame.children)
         node = Node(frame.category, frame.start, children[-1].end, children)
-        return Finished(node, after[block.first : block.stop] * favour)
+        inside = after[block.first : block.stop] * favour
+        return Finished(node, inside if block.loops is None else block.loops @ inside)
 
     def _open(self, parent: Frame, offer: np.ndarray, category: int, start: int) -> Frame:
         block = self._block(category)
@@ -282,13 +286,20 @@ class Scorer:
         return Partial(frame, last, float(offer[block.first : block.stop] @ last.inside))
 
 
+def _repeated(step: np.ndarray) -> np.ndarray:
+    """The weight of any number of steps. What no steps reach is exactly 0, not rounding error."""
+    total = np.linalg.inv(np.eye(len(step)) - step)
+    return np.where(total > 1e-15, total, 0.0)
+
+
 def _make_block(tables: Tables, category: int) -> _Block:
     first, stop = tables.bounds[category : category + 2].tolist()
     label, shown = tables.labels[category], int(tables.bounds[tables.shown])
     rests = [c for c in range(tables.shown, len(tables.labels)) if tables.labels[c] in (label, "")]
     corner = tables.corner[first:stop].toarray()[:, :shown]
     is_leaf = not corner.any()
-    adjoined = np.maximum(np.linalg.inv(np.eye(stop - first) - corner[:, first:stop]), 0)
+    adjoined = _repeated(corner[:, first:stop])
+    loops = tables.unary[first:stop, first:stop].toarray()
     can_adjoin = bool(corner[:, first:stop].any())
     corner[:, first:stop] = 0
     return _Block(
@@ -297,6 +308,7 @@ def _make_block(tables: Tables, category: int) -> _Block:
         (int(tables.bounds[rests[0]]), int(tables.bounds[rests[-1] + 1])) if rests else (0, 0),
         adjoined,
         adjoined @ corner,
+        _repeated(loops) if loops.any() else None,
         can_adjoin,
         is_leaf,
         tables.is_phrase[category],

@@ -113,7 +113,7 @@ def fold_child(
 
 @njit(cache=True, inline="always")
 def _first_run(run_parent: np.ndarray, first: int, stop: int, parent: int) -> int:
-    return first + np.searchsorted(run_parent[first:stop], parent)
+    return first + np.searchsorted(run_parent[first:stop], parent)  # type: ignore[return-value]
 
 
 @njit(cache=True, fastmath=True)

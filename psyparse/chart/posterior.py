@@ -18,6 +18,8 @@ from psyparse.grammar.tree import Tree
 
 #: Added to every step's cost, so that a cycle is never free.
 _FRICTION = 1e-9
+#: The search ends once it has met each tree this many times on average.
+_MOST_REPEATS = 100
 
 
 class Node(NamedTuple):
@@ -92,8 +94,8 @@ class Posterior:
     def likeliest(self, penalties: np.ndarray | None = None, within: float = inf) -> Iterator[Node]:
         """Trees by their probability, less a penalty in bits for each node that they use.
 
-        The order is exact for a plain grammar. With latent states it is that of the closest
-        grammar without them. The trees end ``within`` that many bits of the first.
+        The order is exact for the finished trees of a plain grammar. With latent states it is that
+        of the closest grammar without them. The trees end ``within`` that many bits of the first.
         """
         heads = self.steps[:, 0]
         scores = np.log2(self.masses / self.node_masses[heads])
@@ -117,11 +119,15 @@ class Posterior:
         # What is lost by taking a node's next best step instead.
         loss = np.where(np.diff(steps[:, 0], append=NONE), inf, -np.diff(totals[order], append=0))
         queue = [(0.0, 0, np.array([best[self._root]]))]
-        tiebreak = count(1)
-        while queue:
+        tiebreak, seen = count(1), set[Node]()
+        drawn = -1
+        while queue and len(seen) * _MOST_REPEATS >= (drawn := drawn + 1):
             cost, _, fixed = heapq.heappop(queue)
             chosen = kernels.complete(steps, best, fixed)
-            yield self._build(steps[chosen])
+            # Derivations that differ only in hidden symbols give the same tree.
+            if (tree := self._build(steps[chosen])) not in seen:
+                seen.add(tree)
+                yield tree
             costs = cost + loss[chosen]
             for at in np.flatnonzero(costs[len(fixed) - 1 :] < within) + len(fixed) - 1:
                 changed = chosen[: at + 1].copy()

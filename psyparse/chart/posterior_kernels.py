@@ -154,8 +154,8 @@ def _spine(
                     _note(
                         steps,
                         node(OPEN, start, length, category[parent], 0),
-                        node(DOTTED, start, middle, category[parent], category[right]),
-                        node(OPEN, middle, length, category[right], 0),
+                        node(DOTTED, start, int(middle), category[parent], category[right]),
+                        node(OPEN, int(middle), length, category[right], 0),
                         around * value,
                     )
         for symbol in range(size):

@@ -20,7 +20,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 from scipy import sparse
 
-from psyparse.chart.flatten import flatten
+from psyparse.chart.flatten import FlatSymbol, flatten, shown_as
 from psyparse.errors import InputError
 from psyparse.grammar.refined.model import NO_CHILD, RefinedGrammar
 from psyparse.grammar.rules import Grammar, Word
@@ -81,7 +81,8 @@ class Tables:
     """A grammar over numbered symbols.
 
     Category ``c`` is shown as ``labels[c]`` and has the symbols ``bounds[c]:bounds[c + 1]``: one
-    in a plain grammar, and its latent states in a refined one. Hidden categories come last.
+    in a plain grammar, its variants in an annotated one, and its latent states in a refined one.
+    Hidden categories come last, and are only ever right children.
     """
 
     labels: list[str]
@@ -284,17 +285,32 @@ def _of_refined(grammar: RefinedGrammar) -> Tables:
     )
 
 
+def _phrase_labels(grammar: Grammar) -> set[str | Word | None]:
+    """The labels that trees can show directly above another label."""
+    parents = defaultdict(set)
+    for rule in grammar.rules:
+        for child in rule.rhs:
+            parents[child].add(rule.lhs)
+    agenda = [s for s in parents if isinstance(s, str) and shown_as(grammar, s)]
+    above: set[str] = set()
+    for symbol in agenda:
+        agenda += [parent for parent in parents[symbol] - above if not shown_as(grammar, parent)]
+        above |= parents[symbol]
+    return {shown_as(grammar, symbol) for symbol in above}
+
+
 def _of_plain(grammar: Grammar) -> Tables:
     flat, start_weight = flatten(grammar)
-    phrases = {rule.lhs for rule in grammar.rules if any(isinstance(s, str) for s in rule.rhs)}
-    # A class whose rules each give one word produces its words directly.
-    expanded = {
-        parent for parent, *below in flat if len(below) > 1 or not isinstance(below[0], Word)
+    # A class whose rules each give one word produces its words directly. Hidden symbols never do.
+    expanded = {None} | {
+        shown_as(grammar, parent)
+        for parent, *below in flat
+        if len(below) > 1 or not isinstance(below[0], Word)
     }
-    words: defaultdict[str, dict[object, float]] = defaultdict(dict)
+    words: defaultdict[str, dict[FlatSymbol, float]] = defaultdict(dict)
     rules = {}
     for rule, weight in flat.items():
-        if rule[0] not in expanded and isinstance(rule[1], Word):
+        if isinstance(rule[1], Word) and shown_as(grammar, rule[0]) not in expanded:
             words[rule[1].text][rule[0]] = weight
         else:
             rules[rule] = weight
@@ -302,16 +318,19 @@ def _of_plain(grammar: Grammar) -> Tables:
                 if isinstance(child, Word):
                     words[child.text][child] = 1.0
     used = dict.fromkeys([grammar.start, *(r[0] for r in flat), *(s for r in rules for s in r)])
-    symbols = sorted(used, key=lambda symbol: isinstance(symbol, tuple))
-    number: dict[object, int] = {symbol: index for index, symbol in enumerate(symbols)}
-    labels, kinds = [], []
-    for symbol in symbols:
-        if isinstance(symbol, str):
-            labels.append(symbol)
-            kinds.append(Kind.PHRASE if symbol in phrases else Kind.CLASS)
-        else:
-            labels.append(symbol.text if isinstance(symbol, Word) else "")
-            kinds.append(Kind.WORD if isinstance(symbol, Word) else Kind.HIDDEN)
+    variants = defaultdict(list)
+    for symbol in used:
+        variants[shown_as(grammar, symbol)].append(symbol)
+    hidden = variants.pop(None, [])
+    categories = [*variants.values(), *([symbol] for symbol in hidden)]
+    symbols = [symbol for category in categories for symbol in category]
+    number = {symbol: index for index, symbol in enumerate(symbols)}
+    phrases = _phrase_labels(grammar)
+    labels = [shown.text if isinstance(shown, Word) else str(shown) for shown in variants]
+    kinds = [
+        Kind.WORD if isinstance(shown, Word) else Kind.PHRASE if shown in phrases else Kind.CLASS
+        for shown in variants
+    ]
     # The tables must not refer to their grammar, which would then never be freed.
     terminal = Grammar(grammar.rules, grammar.start).terminal
 
@@ -322,13 +341,13 @@ def _of_plain(grammar: Grammar) -> Tables:
 
     columns = [[*(number[symbol] for symbol in rule), NO_CHILD][:3] for rule in rules]
     return Tables(
-        labels,
-        kinds,
-        np.arange(len(symbols) + 1),
+        labels + [""] * len(hidden),
+        kinds + [Kind.HIDDEN] * len(hidden),
+        np.cumsum([0, *map(len, categories)]),
         np.array(columns, np.int32).reshape(-1, 3).T,
         np.array([*rules.values()], float),
         start=0,
         start_weight=start_weight,
         emissions=emissions,
-        clauses=grammar.clauses,
+        clauses=frozenset(grammar.category(name) or name for name in grammar.clauses),
     )
