@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from math import log2, prod
 
 import numpy as np
 
@@ -23,6 +24,8 @@ from psyparse.grammar.tree import Tree
 
 #: Priming fades: only this many of the context's last sentences count.
 _RECENT = 5
+#: How many rules up a symbol's loss is passed on to the rules that use it.
+_LEVELS = 12
 
 #: Factors on a word's being of a class, and on a phrase's having a child.
 Factors = dict[tuple[str, str], float]
@@ -40,6 +43,7 @@ def primed(
 
     A sense is a word with its class; a structure is a phrase with the category of one child. Each
     symbol's rules are scaled to their old total, so a rare choice gains more than a usual one.
+    A suggested sense gains ``suggested_bits`` on the other senses of its word.
     """
     senses: Factors = {}
     structures: Factors = {}
@@ -50,17 +54,20 @@ def primed(
                     senses[fold(child), node.label] = 2.0**bits
                 elif child.children and not child.is_preterminal:
                     structures[node.label, child.label] = 2.0**bits
-    for word, label in suggested if suggested_bits else ():
-        classes = _classes(grammar, fold(word))
+    rivals: Factors = {}
+    wanted = {(fold(word), label) for word, label in suggested if suggested_bits}
+    for word, label in sorted(wanted):
+        classes = _classes(grammar, word)
         if label not in classes:
             has = f"it has {', '.join(classes)}" if classes else "the grammar lacks the word"
             raise InputError(f"discourse: cannot prime {word!r} as {label}; {has}")
-        senses[fold(word), label] = 2.0**suggested_bits
-    if not senses:
-        return grammar
+        rivals |= {(word, c): 2.0**-suggested_bits for c in classes if (word, c) not in wanted}
     if isinstance(grammar, RefinedGrammar):
-        return _prime_refined(grammar, senses, structures)
-    return _prime_plain(grammar, senses, structures)
+        senses |= {sense: senses.get(sense, 1.0) * factor for sense, factor in rivals.items()}
+        return _prime_refined(grammar, senses, structures) if senses else grammar
+    if senses:
+        grammar = _prime_plain(grammar, senses, structures)
+    return _prime_plain(grammar, rivals, {}, _LEVELS) if rivals else grammar
 
 
 def _parses(grammar: AnyGrammar, context: str) -> Iterator[Tree]:
@@ -77,7 +84,8 @@ def _parses(grammar: AnyGrammar, context: str) -> Iterator[Tree]:
 
 def _classes(grammar: AnyGrammar, word: str) -> list[str]:
     if isinstance(grammar, Grammar):
-        return sorted({rule.lhs for rule in grammar.rules if word in _words(rule)})
+        labels = _labels(grammar)
+        return sorted({c for r in grammar.rules if word in _words(r) for c in labels[r.lhs]})
     if word not in grammar.lexicon.index:
         return []
     tags = grammar.lexicon.tags[grammar.lexicon.entries(word)]
@@ -88,22 +96,54 @@ def _words(rule: Rule) -> list[str]:
     return [fold(symbol.text) for symbol in rule.rhs if isinstance(symbol, Word)]
 
 
-def _prime_plain(grammar: Grammar, senses: Factors, structures: Factors) -> Grammar:
-    def factor(rule: Rule) -> float:
-        found = [senses.get((word, rule.lhs), 1.0) for word in _words(rule)]
-        found += [structures.get((rule.lhs, s), 1.0) for s in rule.rhs if isinstance(s, str)]
-        return float(np.prod(found))
+def _labels(grammar: Grammar) -> defaultdict[str, set[str]]:
+    """The labels of the nodes that each symbol builds: for a helper, those that it helps."""
+    labels: defaultdict[str, set[str]] = defaultdict(set)
+    agenda = [(symbol, label) for symbol in grammar.rules_of if (label := grammar.category(symbol))]
+    for symbol, label in agenda:
+        if label not in labels[symbol]:
+            labels[symbol].add(label)
+            below = {s for rule in grammar.rules_of.get(symbol, ()) for s in _categories(rule)}
+            agenda += [(child, label) for child in below if not grammar.category(child)]
+    return labels
 
+
+def _categories(rule: Rule) -> list[str]:
+    return [symbol for symbol in rule.rhs if isinstance(symbol, str)]
+
+
+def _prime_plain(
+    grammar: Grammar, senses: Factors, structures: Factors, levels: int = 0
+) -> Grammar:
+    """Scaling a symbol back to its total undoes a factor, unless the rules above it take it on."""
+    labels = _labels(grammar)
+
+    def factor(rule: Rule, label: str) -> float:
+        found = [senses.get((word, label), 1.0) for word in _words(rule)]
+        children = (grammar.category(symbol) or "" for symbol in _categories(rule))
+        return prod(found) * prod(structures.get((label, child), 1.0) for child in children)
+
+    factors = [max((factor(r, c) for c in labels[r.lhs]), default=1.0) for r in grammar.rules]
+    pairs = list(zip(grammar.rules, factors, strict=True))
     if grammar.weights == "cost":
-        rules = [replace(r, weight=r.weight - float(np.log2(factor(r)))) for r in grammar.rules]
-        return replace(grammar, rules=tuple(rules))
-    before: defaultdict[str, float] = defaultdict(float)
-    after: defaultdict[str, float] = defaultdict(float)
-    lifted = [(rule, rule.weight * factor(rule)) for rule in grammar.rules if rule.weight]
-    for rule, weight in lifted:
-        before[rule.lhs] += rule.weight
-        after[rule.lhs] += weight
-    rules = [replace(r, weight=weight * before[r.lhs] / after[r.lhs]) for r, weight in lifted]
+        return replace(
+            grammar, rules=tuple(replace(r, weight=r.weight - log2(f)) for r, f in pairs)
+        )
+    pairs = [(rule, f) for rule, f in pairs if rule.weight]
+    totals = {lhs: sum(rule.weight for rule in rules) for lhs, rules in grammar.rules_of.items()}
+    gains: dict[str, float] = {}
+    for _ in range(levels + 1):
+        lifted = [
+            (
+                rule,
+                max(rule.weight * f * prod(gains.get(s, 1.0) for s in _categories(rule)), 1e-200),
+            )
+            for rule, f in pairs
+        ]
+        gains = defaultdict(float)
+        for rule, weight in lifted:
+            gains[rule.lhs] += weight / totals[rule.lhs]
+    rules = [replace(rule, weight=weight / gains[rule.lhs]) for rule, weight in lifted]
     return replace(grammar, rules=tuple(rules), weights="probability")
 
 
@@ -112,12 +152,11 @@ def _prime_refined(grammar: RefinedGrammar, senses: Factors, structures: Factors
     lexicon = grammar.lexicon
     labels = np.array([symbol.label for symbol in grammar.symbols])
     masses = lexicon.masses.astype(float)
-    for (word, label), factor in senses.items():
-        if word in lexicon.index:
-            entries = lexicon.entries(word)
-            own = masses[entries]
-            lifted = own * np.where(labels[lexicon.tags[entries]] == label, factor, 1.0)
-            masses[entries] = lifted * own.sum() / lifted.sum()
+    for word in {word for word, _ in senses if word in lexicon.index}:
+        entries = lexicon.entries(word)
+        own = masses[entries]
+        lifted = own * [senses.get((word, label), 1.0) for label in labels[lexicon.tags[entries]]]
+        masses[entries] = lifted * own.sum() / lifted.sum()
     lifts = np.ones((len(labels), len(labels)))
     for (parent, child), factor in structures.items():
         lifts[np.ix_(labels == parent, labels == child)] = factor

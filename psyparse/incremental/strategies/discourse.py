@@ -38,8 +38,9 @@ class Discourse(Strategy):
         How many of each noun there are, as ``{"horse": 2}`` or ``"horse/2"``. These override the
         context's.
     primes : sequence of str, or str
-        Senses that the context suggests without using them, as ``"landing/JJ"``. They are
-        favoured by `strength` bits.
+        Senses that the context suggests without using them, each a word and one of its classes
+        in the grammar: ``"landing/VBG"`` in ``english``, ``"landing/V-ing"`` in ``textbook``. They
+        are favoured by `strength` bits over the word's other senses.
     """
 
     base: str | Strategy = "minimal-attachment"
@@ -80,7 +81,7 @@ class Discourse(Strategy):
 def _pairs(given: Sequence[str] | str) -> list[tuple[str, str]]:
     parts = given.replace("+", " ").split() if isinstance(given, str) else given
     if not all("/" in part.strip("/") for part in parts):
-        raise InputError(f"discourse: write horse/2 or landing/JJ, not {given!r}")
+        raise InputError(f"discourse: write horse/2 or landing/VBG, not {given!r}")
     return [(part.rpartition("/")[0], part.rpartition("/")[2]) for part in parts]
 
 
