@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import inf
+
 import pandas as pd
 
 from psyparse.data.tables import Source, open_table
@@ -40,9 +42,11 @@ def override_lexicon(grammar: GrammarSource, table: Source) -> RefinedGrammar:
     rows.require("word", "probability")
     words, shares = rows.filled("word").map(fold), rows.numbers("probability")
     frames = rows.text("frame").str.lower().str.replace(r"[\s_]+", "-", regex=True)
-    categories = rows.text("category").str.upper()
+    labels = {symbol.label for symbol in loaded.symbols}
+    spelt = {label.upper(): label for label in sorted(labels)}
+    categories = rows.text("category").map(lambda c: c if c in labels else spelt.get(c.upper(), c))
     for wrong, cause in (
-        (~(shares >= 0), "the probability must be a number from 0 up"),
+        (~shares.between(0, inf, inclusive="left"), "the probability must be a number from 0 up"),
         (words.str.contains(r"\s"), "the word has a space in it"),
         ((frames == "") == (categories == ""), "give either a category or a frame"),
         (

@@ -132,4 +132,4 @@ class Lexicon:
             capitals = self.capitals[entries].astype(float)
             masses *= capitals if token != token.lower() else 1 - capitals
         states, masses = self._spread(self.tags[entries], self.states_at[entries], masses)
-        return states, masses / self._totals[states]
+        return states, masses / np.maximum(self._totals[states], 1e-300)

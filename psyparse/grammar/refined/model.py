@@ -5,6 +5,7 @@ from __future__ import annotations
 import io
 import json
 import os
+import tokenize
 import zipfile
 import zlib
 from collections.abc import Iterable
@@ -139,7 +140,7 @@ def read_refined(path: str | os.PathLike[str]) -> RefinedGrammar:
         raise
     except (
         zipfile.BadZipFile, zlib.error, EOFError, MemoryError, RuntimeError,
-        LookupError, ValueError, TypeError, AttributeError,
+        LookupError, ValueError, TypeError, AttributeError, OverflowError, tokenize.TokenError,
     ) as error:  # fmt: skip
         raise InputError(f"{path}: not a psyparse grammar, or a damaged one ({error})") from None
     return grammar
@@ -150,14 +151,12 @@ def _check(grammar: RefinedGrammar) -> None:
     lexicon, rules = grammar.lexicon, grammar.rules
     sizes, entries = lexicon.sizes, len(lexicon.tags)
     kinds = [symbol[:2] for symbol in grammar.symbols[1:]]
-    indices = (rules, sizes, lexicon.starts, lexicon.tags, lexicon.states_at)
     numbers = (grammar.weights, lexicon.masses, lexicon.capitals, lexicon.states)
     sound = (
-        all(array.dtype.kind == "i" for array in indices)
-        and all(
-            a.ndim == 1 and a.dtype.kind == "f" and 0 <= a.min() <= a.max() <= 1.001
-            for a in numbers
-        )
+        (rules.dtype, grammar.weights.dtype) == (np.dtype("<i2"), np.dtype("<f4"))
+        and all(getattr(lexicon, name).dtype == kind for name, kind in _LEXICON_TYPES.items())
+        and all(a.ndim == 1 and 0 <= a.min() <= a.max() <= 1.001 for a in numbers)
+        and not grammar.symbols[0].hidden
         and sizes.shape == (len(grammar.symbols),)
         and kinds == sorted(kinds)
         and 1 == sizes[0] <= sizes.min() <= sizes.max() <= MAX_STATES
@@ -170,7 +169,25 @@ def _check(grammar: RefinedGrammar) -> None:
         and lexicon.masses.shape == lexicon.capitals.shape == lexicon.states_at.shape == (entries,)
         and min(lexicon.tags.min(), lexicon.states_at.min()) >= 0
         and (lexicon.states_at + sizes[lexicon.tags]).max() <= len(lexicon.states)
+        and isinstance(lexicon.words, list)
+        and all(isinstance(word, str) for word in lexicon.words)
+        and len(lexicon.index) == len(lexicon.words)
         and UNKNOWN in lexicon.index
+        and lexicon.rarest > 0
     )
-    if not sound:
+    if not (sound and _roles_are_apart(grammar)):
         raise ValueError("its tables do not fit together")
+
+
+def _roles_are_apart(grammar: RefinedGrammar) -> bool:
+    """A hidden symbol is only a right child, and a tag has words but no rules."""
+    parents, lefts, tags = grammar.rules[0], grammar.rules[1], grammar.lexicon.tags
+    symbol = np.repeat(np.arange(len(grammar.symbols)), grammar.lexicon.sizes)
+    hidden = np.array([each.hidden for each in grammar.symbols])
+    return bool(
+        not hidden[symbol[lefts]].any()
+        and not hidden[tags].any()
+        and not np.isin(tags, symbol[parents]).any()
+        and parents.min() == 0
+        and np.bincount(parents, grammar.weights)[parents].min() > 0
+    )

@@ -17,7 +17,7 @@ USER_FRAMES = {
     "none": ("none", "pp"),
     "object": ("obj",),
     "two-objects": ("obj+obj",),
-    "clause": ("clause",),
+    "clause": ("clause", "quote"),
     "object-clause": ("obj+clause",),
     "question": ("wh",),
     "infinitive": ("inf",),
@@ -71,9 +71,11 @@ def overridden(
                 f"{verb} is no verb with frames in this grammar; give its category too"
             )
         changed |= _reframed(forms, shares, usual)
-    return replace(grammar, lexicon=lexicon.with_words(
-        {word: {names.index(tag): m for tag, m in tags.items() if m} for word, tags in changed.items()}
-    ))  # fmt: skip
+    numbered = {
+        word: {names.index(tag): mass for tag, mass in tags.items() if mass}
+        for word, tags in changed.items()
+    }
+    return replace(grammar, lexicon=lexicon.with_words(numbered))
 
 
 def _forms(verb: str) -> set[str]:
