@@ -24,6 +24,7 @@ from psyparse.incremental.events import NO_PARSE
 from psyparse.incremental.reader import Reader
 from psyparse.incremental.strategies import DEFAULT_STRATEGY as DEFAULT_STRATEGY
 from psyparse.incremental.strategies import Strategy, make_strategy
+from psyparse.incremental.strategies.blame import blaming_user_code
 from psyparse.incremental.strategies.discourse import Discourse
 from psyparse.incremental.strategies.parallel import Parallel, Readers
 from psyparse.measures import words as measured
@@ -108,8 +109,9 @@ def simulate(
 
 
 def _resolve_all(given: str | Strategy | Sequence[str | Strategy] | None) -> list[Strategy]:
-    several = given if isinstance(given, list | tuple) else [given]
-    strategies = [make_strategy(each) for each in several or [None]]
+    several: Sequence[Any] = given if isinstance(given, list | tuple) else [given]
+    with blaming_user_code():
+        strategies = [make_strategy(each) for each in several or [None]]
     named: dict[str, Strategy] = {}
     for strategy in strategies:
         if named.setdefault(strategy.name, strategy) != strategy:
@@ -147,7 +149,7 @@ def _unpickled(grammar: bytes) -> AnyGrammar:
     return pickle.loads(grammar)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # Hashed by identity: Dask hangs on a task that has no hash.
 class _Task:
     """Reads a batch of (row number, sentence, context), here or in a worker."""
 
@@ -168,7 +170,8 @@ class _Task:
             for index, strategy in enumerate(self.strategies):
                 reader._start(strategy if self._needs_reader(strategy) else Parallel(), context)
                 place = {"row": number, "strategy": index}
-                rows += (place | row for row in self._rows(reader, strategy, sentence.split()))
+                with blaming_user_code(strategy):
+                    rows += (place | row for row in self._rows(reader, strategy, sentence.split()))
         return pd.DataFrame(rows)
 
     def _needs_reader(self, strategy: Strategy) -> bool:

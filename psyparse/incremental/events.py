@@ -38,6 +38,8 @@ class Reading:
     @property
     def status(self) -> str:
         """``ok``, ``unknown-word``, ``breakdown`` or ``no-parse``."""
+        if any(step.status == UNKNOWN_WORD and step.surprisal is None for step in self.steps):
+            return UNKNOWN_WORD  # The cause, and not the punctuation that then cannot be parsed.
         return max((step.status for step in self.steps), key=STATUSES.index, default=OK)
 
     @property

@@ -26,15 +26,27 @@ def reanalysis_distance(trial: Trial, word_of_token: Sequence[int]) -> float:
     return word_of_token[-1] - min(reached) if reached else nan
 
 
+def _path(trial: Trial) -> list[int]:
+    """The categories from the root down to the word itself, not to punctuation attached to it."""
+    last = trial[-1]
+    own = [len(option.tokens) - 1 for option in trial]
+    token = max((at for at in own if any(map(str.isalnum, last.tokens[at]))), default=own[-1])
+    node, path = last.node, []
+    while node.children:
+        path.append(node.category)
+        node = next(child for child in node.children if token < child.end)
+    return path
+
+
 def open_nodes(trial: Trial) -> int:
     """The phrases on the path from the root to the word."""
-    return sum(trial[-1].tables.is_phrase[f.category] for f in trial[-1].partial.frames())
+    return sum(trial[-1].tables.is_phrase[category] for category in _path(trial))
 
 
 def embedding_depth(trial: Trial) -> int:
     """The clauses on that path, where a clause directly inside another counts with it."""
-    path = [trial[-1].tables.is_clause[f.category] for f in trial[-1].partial.frames()]
-    return sum(clause and not above for clause, above in pairwise([*path, False]))
+    path = [trial[-1].tables.is_clause[category] for category in _path(trial)]
+    return sum(clause and not above for above, clause in pairwise([False, *path]))
 
 
 def _announced(option: Option, root: Node | None, when: Callable[[Node], int]) -> int:
