@@ -12,6 +12,7 @@ from psyparse.grammar.load import GrammarSource, load_grammar
 from psyparse.grammar.refined.lexicon import fold
 from psyparse.grammar.refined.model import RefinedGrammar
 from psyparse.grammar.refined.overrides import overridden
+from psyparse.grammar.tokens import tokenize
 
 _HEADERS = {
     "word": ("words", "verb lemma"),
@@ -45,9 +46,15 @@ def override_lexicon(grammar: GrammarSource, table: Source) -> RefinedGrammar:
     labels = {symbol.label for symbol in loaded.symbols}
     spelt = {label.upper(): label for label in sorted(labels)}
     categories = rows.text("category").map(lambda c: c if c in labels else spelt.get(c.upper(), c))
+    alone = ~pd.concat([words, frames == ""], axis=1).duplicated(keep=False)
     for wrong, cause in (
         (~shares.between(0, inf, inclusive="left"), "the probability must be a number from 0 up"),
         (words.str.contains(r"\s"), "the word has a space in it"),
+        (
+            words.map(lambda word: sum(map(len, tokenize(word, loaded.vocabulary))) > 1),
+            "the word is read as several tokens; give it without punctuation or clitics",
+        ),
+        (alone & (shares > 1), "a word's only figure must be a share, from 0 to 1"),
         ((frames == "") == (categories == ""), "give either a category or a frame"),
         (
             pd.concat([words, frames, categories], axis=1).duplicated(),

@@ -192,7 +192,7 @@ def test_a_sense_that_the_word_lacks_is_refused_with_those_that_it_has():
         ("beam:width=0", "width from 1"),
         ("readers:trials=perhaps", "true or false"),
         ("readers:size=1000000", "from 1 to"),
-        ("minimal-atachment", "choose from minimal-attachment"),
+        ("minimal-atachment", "choose from .*minimal-attachment"),
         ("discourse:base=beam", "single serial reader"),
         ("discourse:referents=horse/two", "horse/2"),
         ("frequency:tolerance=nan", "cannot be nan"),

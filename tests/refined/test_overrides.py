@@ -51,6 +51,15 @@ def test_a_frame_holds_for_every_form_of_a_verb():
         assert frames["clause"] == pytest.approx(0.9, abs=0.01)
 
 
+def test_a_new_verb_takes_a_category_and_a_frame_together():
+    given = rows(("blick", "VB", "", 1), ("blick", "", "clause", 0.9))
+    grammar = override_lexicon("english", given)
+    frames = shares(grammar, "blick", lambda symbol: split_frame(str(symbol))[1])
+    assert shares(grammar, "blick") == {"VB": 1}
+    assert frames["clause"] == pytest.approx(0.9, abs=0.01)
+    assert "blicked" in grammar.vocabulary
+
+
 def test_the_command_takes_a_lexicon_table(cli, tmp_path):
     (path := tmp_path / "words.csv").write_text("Word,POS,Prob\nFuchs,Nom,1\n")
     arguments = ["--sentence", "der Fuchs bellt", "--grammar", STORED / "format-1.model"]
@@ -67,6 +76,9 @@ def test_the_command_takes_a_lexicon_table(cli, tmp_path):
         ("hund,Nom,,inf", "row 3"),
         ("hund,Nom,,often", "row 3.*often"),
         ("alter hund,Nom,,1", "row 3.*space"),
+        ("hund.,Nom,,1", "row 3.*several tokens"),
+        ("hund,Nom,,80", "row 3.*from 0 to 1"),
+        ("jaagt,,object,1", "lacks jaagt"),
         ("hund,,,1", "row 3.*either a category or a frame"),
         ("hund,Nom,clause,1", "row 3.*either a category or a frame"),
         ("Katze,nom,,0.2", "row 3.*repeats"),

@@ -20,6 +20,7 @@ USER_FRAMES = {
     "clause": ("clause", "quote"),
     "object-clause": ("obj+clause",),
     "question": ("wh",),
+    "quotation": ("quote",),
     "infinitive": ("inf",),
     "gerund": ("ing",),
     "object-infinitive": ("obj+inf",),
@@ -53,7 +54,7 @@ def overridden(
             1 if word in lexicon.index else lexicon.rarest / lexicon.masses[own].sum()
         )
         stored = {names[t]: float(m) for t, m in zip(lexicon.tags[own], masses, strict=True)}
-        return changed.get(word, stored)
+        return {tag: mass for tag, mass in changed.get(word, stored).items() if mass}
 
     labels = sorted({name.split(" ")[0] for name in usual})
     for word, shares in categories.items():
@@ -65,7 +66,11 @@ def overridden(
     for verb, shares in frames.items():
         if unknown := sorted(set(shares) - set(USER_FRAMES)):
             raise InputError(f"{verb}: no frame {unknown[0]}; choose from {', '.join(USER_FRAMES)}")
-        forms = {form: current(form) for form in _forms(verb)}
+        forms = {form: current(form) for form in sorted(_forms(verb))}
+        if not any(form in lexicon.index or form in changed for form in forms):
+            raise InputError(
+                f"the grammar lacks {verb}; check its spelling, or give its category too"
+            )
         if not any(split_frame(tag)[1] for entries in forms.values() for tag in entries):
             raise InputError(
                 f"{verb} is no verb with frames in this grammar; give its category too"
