@@ -21,6 +21,8 @@ _HOMES = {
     "power": "planning",
     "Variation": "stats.power",
     "benchmark": "benchmarking",
+    "Benchmark": "benchmarking",
+    "fit_effects": "benchmarking",
     "score_suites": "suites",
     "fit_mixed": "stats.mixed",
     "Link": "measures.link",

@@ -20,6 +20,7 @@ from psyparse.grammar.tokens import tokenize
 from psyparse.incremental.events import NO_PARSE, OK, UNKNOWN_WORD
 from psyparse.incremental.reader import Reader
 from psyparse.incremental.strategies import Strategy
+from psyparse.incremental.strategies.blame import blaming_user_code
 from psyparse.measures import words as measured
 from psyparse.measures.link import Link, word_features
 from psyparse.report.explain_page import render_page
@@ -120,11 +121,12 @@ def explain(
             {measured.PROBES[m]: 0 for m in link.measures if m in measured.PROBES}
         )
         watcher = Watcher(reader, each.name)
-        for word in words:
-            watcher.read(word)
-        if not wanted:
-            watcher.finish()
-        probed.append(_probe(reader, each.name, wanted))
+        with blaming_user_code(each):
+            for word in words:
+                watcher.read(word)
+            if not wanted:
+                watcher.finish()
+            probed.append(_probe(reader, each.name, wanted))
         columns.append(tell(watcher.trace, _times(watcher.trace, len(words), link), probed[-1]))
         sources.append(link.fitted_on)
     name = Path(grammar).name if isinstance(grammar, str | os.PathLike) else "custom"

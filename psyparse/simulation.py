@@ -33,7 +33,7 @@ from psyparse.workers import run_batches
 
 _BATCH = 16
 _USED = ("item", "condition", "sentence", "context", "control", "critical")
-_COUNTS = (*measured.OF_TRIAL, "reanalysis_distance")
+_COUNTS = {*measured.OF_TRIAL, "reanalysis_distance"} - {"reanalysis_cost"}
 
 
 def simulate(
@@ -44,6 +44,7 @@ def simulate(
     measures: str | Sequence[str] | None = None,
     link: Link | str | Path | None = None,
     columns: Mapping[str, str] | None = None,
+    encoding: str | None = None,
     exact: bool = False,
     jobs: int = 1,
     seed: int = 0,
@@ -65,6 +66,8 @@ def simulate(
         What turns measures into milliseconds. By default, each strategy's bundled link.
     columns
         The stimuli's headers for psyparse's names, where they are no usual synonyms.
+    encoding
+        Needed only for a file in a code page that is not western.
     exact
         Turn off the pruning that speeds up a refined grammar.
     jobs
@@ -79,7 +82,7 @@ def simulate(
     DataFrame
         One row for each word and strategy. ``predicted_rt`` is simulated, in milliseconds.
     """
-    table = read_stimuli(stimuli, columns)
+    table = read_stimuli(stimuli, columns, encoding)
     strategies = _resolve_all(strategy)
     wanted = measured.resolve_measures(measures)
     links = [_link_for(s, link) if "predicted_rt" in wanted else None for s in strategies]
@@ -87,7 +90,7 @@ def simulate(
     needed = tuple(name for name in measured.MEASURES if name in (*wanted, *linked))
     bundled = isinstance(grammar, str) and grammar in BUNDLED
     source = str(grammar) if bundled else load_grammar(grammar)
-    _refuse_long(table, "" if isinstance(stimuli, pd.DataFrame | list) else f"{stimuli}, ")
+    _refuse_long(table, f"{stimuli}, " if isinstance(stimuli, str | os.PathLike) else "")
     task = _Task(
         source if jobs == 1 or bundled else pickle.dumps(source), strategies, needed, exact, seed
     )

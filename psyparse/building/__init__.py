@@ -1,1 +1,1 @@
-"""How the bundled `english` grammar is built from public sources. Nothing here runs in use."""
+"""How the bundled grammar and links are made from public sources. Nothing here runs in use."""

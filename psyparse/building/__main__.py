@@ -1,24 +1,39 @@
-"""`python -m psyparse.building DATA WORDNET OUT` rebuilds the `english` model."""
+"""`python -m psyparse.building` rebuilds what psyparse ships: `english` and the default links."""
 
 import logging
 from pathlib import Path
 from typing import Annotated
 
-import typer
+from typer import Argument, Option, Typer
 
 from psyparse.building.english import build_english
+from psyparse.building.links import build_links
+from psyparse.measures.link import save_links
+
+app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
 
 
-def main(
-    data: Annotated[Path, typer.Argument(help="Holds gum, ewt, craft and megaacceptability.")],
-    wordnet: Annotated[Path, typer.Argument(help="WordNet 3.0's database files.")],
-    out: Annotated[Path, typer.Argument(help="The model file to write.")],
+@app.command()
+def english(
+    data: Annotated[Path, Argument(help="Holds gum, ewt, craft and megaacceptability.")],
+    wordnet: Annotated[Path, Argument(help="WordNet 3.0's database files.")],
+    out: Annotated[Path, Argument(help="The model file to write.")],
 ) -> None:
-    """Rebuild the bundled English grammar from its public sources."""
+    """Train the English grammar on its public sources."""
     logging.basicConfig(format="%(asctime)s %(message)s")
     logging.getLogger("psyparse").setLevel(logging.INFO)
     build_english(data, wordnet).save(out)
 
 
+@app.command()
+def links(
+    out: Annotated[Path, Argument(help="The JSON file to write.")],
+    local: Annotated[Path | None, Option(help="A local copy of the public data sets.")] = None,
+    jobs: Annotated[int, Option(help="Processes to use.")] = 1,
+) -> None:
+    """Fit the default links, with the installed English grammar."""
+    save_links(build_links(local, jobs), out)
+
+
 if __name__ == "__main__":
-    typer.run(main)
+    app()

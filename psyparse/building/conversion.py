@@ -54,7 +54,7 @@ def convert(sentences: Iterable[list[Token]], grammar: RefinedGrammar) -> Iterat
         if all(chart.read(token.word) for token in tokens) and chart.end_probability():
             best = next(Posterior(chart, finished=True, floor=1e-5).surest(), None)
             if best:
-                yield _with_functions(best, None, tokens, tables)
+                yield _with_functions(_attached(best, tokens, tables), None, tokens, tables)
 
 
 def _barred_spans(tokens: list[Token]) -> Iterator[tuple[int, int]]:
@@ -86,6 +86,26 @@ def _small_clause(first: Token, second: Token) -> bool:
 def _head(node: Node, tokens: list[Token]) -> int:
     heads = [i for i in range(node.start, node.end) if not node.start <= tokens[i].head < node.end]
     return min(heads, key=lambda index: tokens[index].relation in _LOOSE)
+
+
+def _attached(node: Node, tokens: list[Token], tables: Tables) -> Node:
+    """Adjoin to its noun phrase any modifier that was left beside it, which no span rules out."""
+    children: list[Node] = []
+    for child in (_attached(child, tokens, tables) for child in node.children):
+        noun = children[-1] if children and tables.labels[children[-1].category] == "NP" else None
+        modifier = tokens[_head(child, tokens)]
+        if (
+            noun
+            and tables.labels[node.category] != "NP"
+            and modifier.relation.startswith(("nmod", "acl", "appos"))
+            and modifier.head == _head(noun, tokens)
+        ):
+            adjoined = noun.children[0].category == noun.category
+            parts = (*(noun.children if adjoined else [noun]), child)
+            children[-1] = Node(noun.category, noun.start, child.end, parts)
+        else:
+            children.append(child)
+    return node._replace(children=tuple(children))
 
 
 def _with_functions(node: Node, parent: Node | None, tokens: list[Token], tables: Tables) -> Tree:

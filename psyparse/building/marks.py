@@ -8,6 +8,7 @@ verb's frame decides what follows it.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import takewhile
 
 from psyparse.grammar.refined.frames import VERBS
 from psyparse.grammar.refined.lexicon import fold
@@ -27,6 +28,7 @@ _HOMES = {
     "RB": ("ADVP",),
 }
 _SEPARATORS = (",", "CC", ":", ".")
+_JOINERS = (",", "CC", "CONJP", "SYM", "HYPH")
 _HOSTS = ("NP", "VP", "PP", "ADJP", "ADVP", "QP")
 _CLAUSES = ("S", "SQ", "SINV")
 
@@ -139,7 +141,7 @@ def _forms(node: _Node, parent: _Node | None, perfect: bool) -> None:
         if node.form == "small" and not node.subject:
             node.extra.append("predicate")
         if node.form == "fin" and head and head.label == "VP" and not node.subject:
-            node.extra.append("bare")
+            node.extra.append("subjectless")
     elif node.label == "SBAR" and parent:
         node.form = _subordinate_kind(node, parent)
         if (opener := node.find("IN")) and node.form in ("that", "adv"):
@@ -229,7 +231,9 @@ def _thread(node: _Node, certain: bool) -> bool:
     elif node.label == "VP":
         roles = {child: _role(child) for child in node.children}
         inner = [
-            c for c, r in roles.items() if c.label == "PP" or r in ("inf", "obj+inf", "clause")
+            c
+            for c, r in roles.items()
+            if c.label == "PP" or r in ("inf", "obj+inf", "clause", "bare")
         ]
         node.gap = any(_thread(child, certain) for child in inner)
         verb = node.find(*VERBS)
@@ -247,13 +251,13 @@ def _role(node: _Node) -> str:
     if node.functions & _ADJUNCTS:
         return ""
     if node.label == "SBAR":
-        return {"that": "clause", "zero": "clause", "wh": "wh"}.get(node.form, "")
+        return {"that": "clause", "zero": "bare", "wh": "wh"}.get(node.form, "")
     if node.label == "S" and node.form != "fin":
         if node.find("VP") or node.find("S"):
             frames = {"to": "obj+inf"} if node.subject else {"to": "inf", "ing": "ing"}
             return frames.get(node.form, "obj+verb")
         return "name" if node.children[-1].label == "NP" else "small"
-    return {"NP": "obj", "ADJP": "pred", "S": "clause"}.get(node.label, "")
+    return {"NP": "obj", "ADJP": "pred", "S": "quote"}.get(node.label, "")
 
 
 def _frames(node: _Node) -> None:
@@ -282,11 +286,11 @@ def _frames(node: _Node) -> None:
 
 
 def _frame(after: list[_Node], gap: bool, verb: str, in_verb_phrase: bool) -> str:
-    roles = []
+    roles: list[str] = []
     for child in after:
         # What follows a comma or a conjunction is no complement, but for a quotation.
         if child.label in _SEPARATORS and (
-            roles or _role(after[-1]) not in ("clause", "pred", "aux")
+            roles or _role(after[-1]) not in ("clause", "bare", "quote", "pred", "aux")
         ):
             break
         child.role = _role(child) if in_verb_phrase or "SBJ" not in child.functions else ""
@@ -301,7 +305,7 @@ def _frame(after: list[_Node], gap: bool, verb: str, in_verb_phrase: bool) -> st
     if "aux" in roles or roles[0] != "obj" or len(roles) == 1:
         return "aux" if "aux" in roles else roles[0]
     seconds = {"obj": "obj+obj", "clause": "obj+clause", "wh": "obj+clause", "inf": "obj+inf"}
-    return (seconds | {"ing": "obj", "pred": "small"}).get(roles[1], roles[1])
+    return (seconds | {"bare": "obj+clause", "ing": "obj", "pred": "small"}).get(roles[1], roles[1])
 
 
 def _is_ill_formed(node: _Node, parent: _Node | None) -> bool:
@@ -316,15 +320,25 @@ def _is_ill_formed(node: _Node, parent: _Node | None) -> bool:
         and node.label == "VP"
         and (
             node.find(*VERBS, "MD", "TO")
-            or finite[0] is not node.children[0]
-            and not node.find("CC", "CONJP")
+            or (finite[0] is not node.children[0] and not node.find("CC", "CONJP"))
         ),
         len(finite) > 1 and not node.find("CC", "CONJP", ",", ":"),
         subject and (subject.label == "VP" or (subject.label == "SBAR" and subject.form == "adv")),
-        "bare" in node.extra and parent and not _may_lack_subject(node, parent),
+        subject and node.label == "S" and _follows_noun(subject, node),
+        tensed
+        and sum(c.label in VERBS for c in node.children) > 1
+        and node.label == "VP"
+        and not node.find(*_JOINERS),
+        node.label == "S" and finite and finite[0] is not node.find("VP"),
+        "subjectless" in node.extra and parent and not _may_lack_subject(node, parent),
         node.label == "SBAR" and node.children[0].label == "NP" and not node.children[0].is_wh_noun,
     )
     return any(faults) or any(_is_ill_formed(child, node) for child in node.children)
+
+
+def _follows_noun(subject: _Node, clause: _Node) -> bool:
+    before = clause.children[: clause.children.index(subject)][-1:]
+    return any(c.label == "NP" and c.form in ("sg", "pl") for c in before) and bool(subject.form)
 
 
 def _may_lack_subject(clause: _Node, parent: _Node) -> bool:
@@ -361,7 +375,8 @@ def _complements(node: _Node, rest: list[_Node]) -> list[str]:
     gap = ["gap"] * any(child.gap for child in rest)
     if node.label == "VP":
         if any(child.label in VERBS for child in rest):
-            return ["verb", *node.marks]
+            before = takewhile(lambda child: child.label not in VERBS, rest)
+            return ["verb", *node.marks, *["and"] * any(c.label in _JOINERS for c in before)]
         roles = [child.form if child.label == "VP" else child.role for child in rest]
         roles = [role for role in roles if role]
         if roles[:2] == ["obj", "obj"]:

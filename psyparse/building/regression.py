@@ -21,8 +21,9 @@ def smoothed_shares(
     """Each row's posterior mean share of each outcome.
 
     A row's Dirichlet prior is log-linear in its features. The weights are fitted to all rows that
-    have counts, so the features also learn how far a few observations should be trusted. ``ridge`` is
-    the precision of the weights' normal prior. ``offsets`` are added to the log priors as they are.
+    have counts, so the features also learn how far a few observations should be trusted.
+    ``ridge`` is the precision of the weights' normal prior, and ``offsets`` are added to the log
+    priors as they are.
     """
     design = _matrix(features, sorted({name for row in features for name in row}))
     observed = _matrix(counts, outcomes)

@@ -48,10 +48,10 @@ def read_wordnet(folder: Path) -> dict[tuple[str, str], Senses]:
     """WordNet 3.0's one-word lemmas by (lemma, part); capitalised nouns are part ``name``."""
     seen = {}
     for line in read_text(folder / "cntlist.rev").splitlines():
-        key, _, count = line.split()
+        key, _, tally = line.split()
         lemma, rest = key.split("%")
-        part, lexical_field, number = rest.split(":")[:3]
-        seen[lemma, _PARTS[part], int(lexical_field), int(number)] = int(count)
+        part, *place = rest.split(":")
+        seen[lemma, _PARTS[part], int(place[0]), int(place[1])] = int(tally)
     lemmas: defaultdict[tuple[str, str], Senses] = defaultdict(Senses)
     for part in ("noun", "verb", "adj", "adv"):
         for line in read_text(folder / f"data.{part}").splitlines():

@@ -10,7 +10,7 @@ from collections import Counter, defaultdict
 from collections.abc import Hashable
 from dataclasses import dataclass
 from functools import cached_property
-from math import log, log1p
+from math import inf, log, log1p
 
 import numpy as np
 from lemminflect import getAllInflections, getAllInflectionsOOV, getAllLemmas
@@ -38,11 +38,17 @@ _NOISE = 0.1
 _MADE_ACTIVE = 0.2
 #: The share that is added to a frame that WordNet lists for all of a verb's senses.
 _LISTED = 0.2
+#: The least normalised rating at which a verb can drop *that*.
+_ACCEPTABLE = 0.5
+_DATIVE = 15
 _WORDNET_FRAMES = {
     "none": (1, 2, 23), "pp": (1, 2, 4, 12, 13, 22, 27), "obj+obj": (14,), "clause": (26, 34),
+    "bare": (26,),
     "obj": (8, 9, 10, 11, 15, 16, 17, 18, 19, 20, 21), "wh": (29,), "inf": (28,), "obj+inf": (24,),
     "ing": (33,), "small": (5,), "obj+verb": (25,), "pred": (6, 7),
 }  # fmt: skip
+#: A verb with an object this often is as passive as its counts say.
+_TRANSITIVE = 0.6
 Features = dict[str, float]
 
 
@@ -106,7 +112,7 @@ class EnglishWords:
     @cached_property
     def _nouns(self) -> dict[str, str]:
         """The singular of each plural noun."""
-        plurals = {}
+        plurals: dict[str, str] = {}
         for lemma, part in self.wordnet:
             if part == "noun" and lemma.isalpha() and lemma in self._frequencies:
                 forms = getAllInflections(lemma, "NOUN") or getAllInflectionsOOV(lemma, "NOUN")
@@ -145,6 +151,10 @@ class EnglishWords:
         shares = smoothed_shares(
             [self._word_features(word) for word in words], own, uses, _USE_RIDGE
         )
+        # A verb that seldom has an object is seldom passive.
+        shares[:, uses.index("VBN pass *")] *= [
+            min(1, self._transitivity(self._verb(word, "VBN")) / _TRANSITIVE) for word in words
+        ]
         shares = _sharpened(shares)
         self._pool_past(words, own, uses, shares)
         for word, seen, row in zip(words, own, shares, strict=True):
@@ -212,24 +222,34 @@ class EnglishWords:
             active_shares[:, sources] / active_shares[:, sources].sum(1, keepdims=True)
         )
         passive_shares = smoothed_shares(features, passive, FRAMES, _FRAME_RIDGE, offsets + 3)
-        # A frame that the dictionary lists is one that readers know, however rare it is in text.
+        # Readers know a frame that the dictionary lists or the treebanks repeat, however rare.
         listed = np.array([self._listed_frames(lemma) for lemma in lemmas])
+        seen = np.array([[counts[frame] for frame in FRAMES] for counts in active])
+        listed[(seen >= 3) & (seen >= 0.01 * seen.sum(axis=1, keepdims=True)) & (listed == 0)] = 0.5
         frames: dict[tuple[str | None, bool], dict[str, float]] = {}
         for voice, table in enumerate((active_shares, passive_shares)):
             known = listed[:, sources] if voice else listed
-            table = np.where(known > 0, table + _LISTED * known, table**2 / (table + _NOISE))
+            table = np.where(known > 0, table + _LISTED * known, table**3 / (table + _NOISE) ** 2)
             table /= table.sum(axis=1, keepdims=True)
             rows = [*table.tolist(), table.mean(axis=0).tolist()]
             for lemma, shares in zip([*lemmas, None], rows, strict=True):
                 frames[lemma, bool(voice)] = dict(zip(FRAMES, shares, strict=True))
         return frames
 
+    def _transitivity(self, lemma: str | None) -> float:
+        """The share of a verb's active uses that have a passive."""
+        return sum(self._frames[lemma, False][f] for f in sorted(set(ACTIVE_FRAME.values())))
+
     def _listed_frames(self, lemma: str) -> list[float]:
         """How much of a verb's use falls to senses that WordNet lists with each frame."""
         senses = self.wordnet.get((lemma, "verb"), Senses())
         numbers = [_WORDNET_FRAMES.get(frame, ()) for frame in FRAMES]
         counts = [max((senses.frames[number] for number in own), default=0) for own in numbers]
-        return [(count / max(senses.fields.total(), 1)) ** 0.5 for count in counts]
+        if self.ratings.get(lemma, {}).get("NP Ved S", inf) < _ACCEPTABLE:
+            counts[FRAMES.index("bare")] = 0
+        # *Hand it to her* is listed more often than *hand her it*, which it mostly allows.
+        counts[FRAMES.index("obj+obj")] += senses.frames[_DATIVE] // 4
+        return [(count / max(senses.fields.total(), 1)) ** 0.3 for count in counts]
 
     def _verb_features(self, lemma: str) -> Features:
         features = {"any": 1.0, "frequency": self._zipf(lemma) / 3 - 1}
@@ -285,9 +305,7 @@ class EnglishWords:
             if (word, "VBN") in self._lemmas:
                 features |= {f"past {k}": v / 2 for k, v in self._verb_features(verb).items()}
                 features |= _evidence("active", self._frame_counts(self.counts, verb, False, word))
-                objects = sum(
-                    self._frames[verb, False][f] for f in sorted(set(ACTIVE_FRAME.values()))
-                )
+                objects = self._transitivity(verb)
                 features["transitive"] = log((objects + 0.01) / (1.01 - objects))
         return features
 

@@ -7,7 +7,8 @@ cannot be built scores minus infinity.
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
+
+from psyparse.compiling import njit
 
 ABSENT = -1
 

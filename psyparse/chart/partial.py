@@ -27,7 +27,7 @@ TOP = -1
 #: One analysis is extended in at most this many ways, the likeliest.
 MAX_EXTENSIONS = 300
 #: What is this far below the least that could matter is not looked at.
-_UNSEEN = 1 / 64
+_UNSEEN = 1 / 16
 _NOTHING = np.zeros(0)
 
 
@@ -211,13 +211,17 @@ class Scorer:
                 yield self._take(above, child)[0], 1, closed, left
             frame, closed = frame.parent, closed + block.is_phrase
 
-    def extensions(self, partial: Partial, reach: float) -> tuple[list[Extension], float]:
+    def extensions(
+        self, partial: Partial, reach: float, only: int | None = None
+    ) -> tuple[list[Extension], float]:
         """The ways to add the chart's last token, likeliest first, and their total probability.
 
-        Those more than ``reach`` bits behind the likeliest are only counted in the total.
+        Those more than ``reach`` bits behind the likeliest are only counted in the total. With
+        ``only``, the token must be of that word class.
         """
         position = len(self.chart.tokens) - 1
-        begins = self.chart.begins[position] / self.chart.probabilities[position]
+        begins = self.chart.begins[position] if only is None else self.chart.begins_as(only)
+        begins = begins / self.chart.probabilities[position]
         share, order = 2.0**-reach, count()
         # Best first. An entry is a frame whose next child is undecided, or a decided word class.
         queue: list[tuple[float, int, Frame, int | None, int, int]] = []
@@ -256,25 +260,28 @@ class Scorer:
 
     def whole(self, node: Node) -> float:
         """The probability of a finished tree, given the tokens read."""
+        self._check_scales()
         return float(self._finish(node).inside[0]) * self.tables.start_weight
 
-    def _finish(self, node: Node) -> Finished:
+    def _check_scales(self) -> None:
         if self._scales != self.chart.probabilities[: len(self._scales)]:
             self._finished.clear()  # The chart was widened, and its scales changed.
         self._scales = list(self.chart.probabilities)
-        return self._finish_part(node)
 
-    def _finish_part(self, node: Node) -> Finished:
+    def _finish(self, node: Node) -> Finished:
+        if known := self._finished.get(node):
+            return known
         if not node.children:
-            return self._word(node.category, node.start)
-        if node not in self._finished:
-            children = tuple(map(self._finish_part, node.children))
+            self._finished[node] = self._word(node.category, node.start)
+        else:
+            children = tuple(map(self._finish, node.children))
             frame = Frame(None, node.category, node.start, _NOTHING, children)
             self._finished[node] = self._close(frame)
         return self._finished[node]
 
     def partial(self, node: Node) -> Partial:
         """A tree over the tokens read, taken as open along its right edge."""
+        self._check_scales()
         frame = self._top
         while node.children:
             frame = self._open(frame, self._offer(frame), node.category, node.start)

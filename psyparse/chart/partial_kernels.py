@@ -4,7 +4,8 @@ The arrays of `Binary` and `Sparse` come one by one, since that is much the fast
 """
 
 import numpy as np
-from numba import njit
+
+from psyparse.compiling import njit
 
 
 @njit(cache=True, fastmath=True)

@@ -50,9 +50,13 @@ class Posterior:
         Whether the tokens are a whole sentence, or only its beginning.
     floor
         Steps less probable than this are left out.
+    word_class
+        A category to take as given for the last token of a beginning.
     """
 
-    def __init__(self, chart: PrefixChart, finished: bool, floor: float) -> None:
+    def __init__(
+        self, chart: PrefixChart, finished: bool, floor: float, word_class: int | None = None
+    ) -> None:
         tables, length = chart.tables, len(chart.tokens)
         last = np.zeros(tables.size)
         if finished:
@@ -60,6 +64,9 @@ class Posterior:
         else:
             tags, emissions = chart.emissions(length - 1)
             last[tags] = emissions / chart.probabilities[-1]
+            if word_class is not None:
+                last[tables.category != word_class] = 0
+                last /= last @ chart.predicted[length - 1]
         steps, masses = kernels.step_probabilities(
             tables.binary,
             tables.corner_rows,

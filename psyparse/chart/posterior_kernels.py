@@ -10,11 +10,12 @@ Steps are summed over latent states and keyed by (head, left, right), where a no
 from typing import Any
 
 import numpy as np
-from numba import njit, types
+from numba import types
 from numba.typed import Dict
 
 from psyparse.chart.prefix_kernels import Favour, Items, add_row, favours
 from psyparse.chart.tables import Binary, Sparse
+from psyparse.compiling import njit
 
 FINISHED, DOTTED, OPEN = 0, 1, 2
 NONE = -1

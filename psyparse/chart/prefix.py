@@ -151,6 +151,16 @@ class PrefixChart:
         favour.starts[end], favour.factors[end] = favoured[:2], favoured[2]
         return all_awaited(tables.binary, self.phrases, self.predicted, end, favour)
 
+    def begins_as(self, word_class: int) -> np.ndarray:
+        """The probability that each symbol begins with the last token, as this category."""
+        begins = np.zeros(self.tables.size)
+        for tag, emission in zip(*self.emissions(len(self.tokens) - 1), strict=True):
+            if self.tables.category[tag] == word_class:
+                starts, ancestors, weights = self.tables.corners[1]
+                row = slice(starts[tag], starts[tag + 1])
+                begins[ancestors[row]] += emission * weights[row]
+        return begins
+
     def finished(self, start: int, end: int) -> tuple[np.ndarray, np.ndarray]:
         """The predicted symbols that span these tokens, and their scaled inside probabilities.
 

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from psyparse.chart.tables import Binary, Sparse
+from psyparse.compiling import njit
 
 FULL = -1.0
 

@@ -1,9 +1,9 @@
 """The command line: thin commands over the public functions."""
 
+import logging
 import sys
 import warnings
 from importlib import import_module
-from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -42,8 +42,7 @@ def build_app() -> typer.Typer:
         """Simulate human sentence parsing, and test it against reading times."""
 
     for name in _MODULES:
-        if find_spec(f"psyparse.cli.{name}"):
-            import_module(f"psyparse.cli.{name}").register(app)
+        import_module(f"psyparse.cli.{name}").register(app)
     return app
 
 
@@ -51,8 +50,16 @@ def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
     print(f"psyparse: warning: {message}", file=sys.stderr)
 
 
+class _Notices(logging.Handler):
+    def emit(self, record: logging.LogRecord) -> None:
+        print(f"psyparse: {record.getMessage()}", file=sys.stderr)
+
+
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input ends in one line on standard error and exit status 2."""
+    notices = logging.getLogger("psyparse")
+    notices.setLevel(logging.INFO)
+    notices.handlers = [_Notices()]
     with warnings.catch_warnings():
         warnings.showwarning = _print_warning
         try:

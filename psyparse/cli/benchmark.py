@@ -50,7 +50,7 @@ def benchmark(
         Path | None, Option(metavar="DIR", help="Also write tables, a figure and a report.")
     ] = None,
 ) -> None:
-    """Score strategies on held-out human data, beside language models."""
+    """Score strategies on held-out human data."""
     from psyparse import benchmarking
 
     if out is not None and out.is_file():

@@ -2,6 +2,7 @@
 
 import re
 import textwrap
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from typer import Argument, Option
 
 from psyparse.cli.common import pairs
 from psyparse.cli.progress import progress_bar
+from psyparse.cli.simulate import Lexicon
 from psyparse.errors import InputError
 
 Stimuli = Annotated[Path, Argument(metavar="STIMULI", help="The table of sentences.")]
@@ -40,6 +42,7 @@ def compare(
     ],
     out: Annotated[Path, Option(metavar="DIR", help="Where to write.")],
     grammar: Grammar = "english",
+    lexicon: Lexicon = None,
     strategy: Annotated[
         list[str] | None,
         Option(
@@ -80,8 +83,12 @@ def compare(
     jobs: Jobs = 1,
     seed: Seed = 0,
 ) -> None:
-    """Test simulated reading against people's times; write tables, figures and a report."""
+    """Test simulated reading against people's times.
+
+    Writes tables, figures and a report.
+    """
     from psyparse import comparison
+    from psyparse.data.lexicon import override_lexicon
     from psyparse.stats.preprocessing import Preprocessing
 
     if out.is_file():
@@ -93,7 +100,7 @@ def compare(
         result = comparison.compare(
             stimuli,
             times,
-            grammar=grammar,
+            grammar=override_lexicon(grammar, lexicon) if lexicon else grammar,
             strategy=strategy,
             predictors=predictors,
             preprocessing=steps,
@@ -104,7 +111,7 @@ def compare(
             seed=seed,
             progress=progress,
         )
-    report = result.save(out)
+    report = replace(result, inputs=(*result.inputs, grammar, lexicon)).save(out)
     for finding in result.findings:
         print(textwrap.fill(re.sub(r"[\0-\x1f\x7f-\x9f]", " ", finding), 100), end="\n\n")
     print(f"Open {report}")

@@ -44,7 +44,7 @@ def power(
     jobs: Jobs = 1,
     seed: Seed = 0,
 ) -> None:
-    """Estimate power over the number of participants, by simulating them."""
+    """Estimate power, by simulating participants."""
     from psyparse import planning
     from psyparse.files import refuse_overwriting, write_atomic
     from psyparse.report import figures

@@ -14,7 +14,8 @@ Strategies = Annotated[
     list[str] | None,
     Option(
         metavar="S",
-        help="minimal-attachment, late-closure, frequency, discourse, beam, parallel, readers or "
+        help="category-first (the default), minimal-attachment, late-closure, frequency, "
+        "discourse, beam, parallel, readers or "
         "file.py:Class; parameters go as beam:width=3,ratio=8. Repeat for several.",
     ),
 ]
@@ -44,6 +45,9 @@ def register(app: Typer) -> None:
         column: Annotated[
             list[str] | None, Option(metavar="NAME=HEADER", help="Name a column of the stimuli.")
         ] = None,
+        encoding: Annotated[
+            str | None, Option(metavar="NAME", help="For a code page that is not western.")
+        ] = None,
         exact: Annotated[bool, Option("--exact", help="Do not prune the chart.")] = False,
         jobs: Annotated[int, Option(metavar="N", help="Processes; -1 for every core.")] = 1,
         seed: Annotated[int, Option(metavar="N", help="Seeds the readers strategy.")] = 0,
@@ -71,6 +75,7 @@ def register(app: Typer) -> None:
                 measures=measures,
                 link=link,
                 columns=pairs(column),
+                encoding=encoding,
                 exact=exact,
                 jobs=jobs,
                 seed=seed,

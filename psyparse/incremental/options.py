@@ -35,6 +35,8 @@ class Option:
     tables: Tables = field(repr=False)
     tokens: list[str] = field(repr=False)
     ends_sentence: bool = field(repr=False)
+    #: Whether it is on offer only because the reader insists on the word's category.
+    insisted: bool = field(default=False, repr=False)
 
     @property
     def probability(self) -> float:
@@ -47,9 +49,15 @@ class Option:
         return -log2(self.partial.probability)
 
     @property
-    def cost(self) -> int:
+    def cost(self) -> float:
         """The size of the revision that it needs; 0 if it only extends the old analysis."""
         return self.revision.cost if self.revision else 0
+
+    @property
+    def word_class(self) -> int:
+        """The number of the category that it gives the current word."""
+        assert self.partial.last
+        return self.partial.last.node.category
 
     @cached_property
     def node(self) -> Node:

@@ -159,19 +159,27 @@ class Reader:
         found: dict[Belief, Choices] = {}
         grown: dict[tuple[Option, ...], Belief] = {}
         chosen: list[Option | None] = []
-        for index, belief in enumerate(self._beliefs):
+        beliefs: list[Belief | None] = []
+        while len(beliefs) < len(self._beliefs):
+            belief = self._beliefs[len(beliefs)]
             if belief and belief not in found:
                 found[belief] = viability.choices(belief, lambda o: strategy.choose(o, random))
             if not belief or not found[belief].options:
-                self._beliefs[index] = None
+                beliefs.append(None)
                 chosen.append(None)
                 continue
             held = tuple(strategy.choose(found[belief].options, random))
+            divided = strategy._divide(held[0], viability)
+            if divided:
+                held = (max(dict.fromkeys(divided), key=divided.count),)
+                divided.sort(key=lambda option: option is not held[0])
             if held not in grown:
                 deficit = log2(found[belief].best / max(option.probability for option in held))
-                grown[held] = Belief(tuple(option.partial for option in held), deficit)
-            self._beliefs[index] = grown[held] if held[0].cost <= strategy.budget else None
-            chosen.append(held[0])
+                grown[held] = Belief(tuple(option.partial for option in held), max(deficit, 0.0))
+            chosen += divided or held[:1]
+            going_on = grown[held] if held[0].cost <= strategy.budget else None
+            beliefs += [going_on] * (len(chosen) - len(beliefs))
+        self._beliefs = beliefs
         first = next(iter(found.values()), None)
         if strategy._width > 1 and first and first.support > 0:
             surprisal -= log2(first.support / viability.whole)  # Only the beam's analyses predict.

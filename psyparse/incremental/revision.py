@@ -14,6 +14,11 @@ _SAME_CLASS = {
     "NNS": "NN", "NNP": "NN", "NNPS": "NN", "JJR": "JJ", "JJS": "JJ", "RBR": "RB", "RBS": "RB",
 }  # fmt: skip
 
+#: No repair costs more than reading the phrase afresh.
+MAX_COST = 3
+#: The cost of changing only the category of the word before, with what was built on it.
+PROVISIONAL_COST = 0.25
+
 Path = tuple[int, ...]
 
 
@@ -37,22 +42,18 @@ class Revision:
     shortened: tuple[Path, ...]
     #: Phrases, in the new tree, that now hang from another phrase.
     moved: tuple[Path, ...]
-    #: The number of clauses that lost words.
-    broken_clauses: int
     #: The earliest token whose place or category changed.
     first_token: int
+    #: The commitments taken back, up to `MAX_COST`: words' categories, phrases' places and
+    #: clauses' words. A word's category is provisional until the next word has confirmed it.
+    cost: float
 
     @property
     def kind(self) -> str:
-        """``category``, ``extraction`` (words left a phrase) or ``lowering`` (into a new clause)."""
+        """``category``, ``extraction`` (from a phrase) or ``lowering`` (into a new clause)."""
         if self.recategorised:
             return "category"
         return "extraction" if self.removed or self.shortened else "lowering"
-
-    @property
-    def cost(self) -> int:
-        """The commitments taken back: words' categories, phrases' places and clauses' words."""
-        return max(1, len(self.recategorised) + len(self.moved) + self.broken_clauses)
 
 
 @dataclass(frozen=True, slots=True)
@@ -83,11 +84,24 @@ def parts(root: Node, tables: Tables) -> tuple[list[Phrase], list[Phrase]]:
     return phrases, words
 
 
-def compare(old: Node | None, new: Node, tables: Tables) -> Change:
-    """Compare two analyses. The new one may have more words."""
+def _before(node: Node, end: int) -> Node:
+    """A tree without its tokens from ``end`` on, and without phrases adjoined for their sake."""
+    if node.end <= end:
+        return node
+    children = tuple(_before(child, end) for child in node.children if child.start < end)
+    if len(children) == 1 and children[0].category == node.category:
+        return children[0]
+    return Node(node.category, node.start, end, children)
+
+
+def compare(old: Node | None, new: Node, tables: Tables, provisional: bool = True) -> Change:
+    """Compare two analyses. The new one may have more words.
+
+    With ``provisional``, what the old one made of its last word counts for little in the cost.
+    """
     after, new_words = parts(new, tables)
     if old is None:
-        return Change(tuple(phrase.path for phrase in after), (), 0, None)
+        return Change(_paths(after), (), 0, None)
     before, old_words = parts(old, tables)
     read = old.end
     successor = _match(before, after, read)
@@ -116,13 +130,25 @@ def compare(old: Node | None, new: Node, tables: Tables) -> Change:
             if (successor[was.mother].path if was.mother in successor else None) != now.mother
         ]
         affected = [phrase.node.start for phrase in (*recategorised, *removed, *lowered)]
+        broken = sum(tables.is_clause[phrase.node.category] for phrase in shortened)
+        cost: float = min(max(1, len(recategorised) + len(moved) + broken), MAX_COST)
+        if provisional and recategorised and recategorised[-1].node.end == read:
+            settled = compare(_before(old, read - 1) if read > 1 else None, new, tables, False)
+            cost = settled.revision.cost if settled.revision else PROVISIONAL_COST
         revision = Revision(
-            *(tuple(p.path for p in group) for group in (recategorised, removed, shortened, moved)),
-            broken_clauses=sum(tables.is_clause[phrase.node.category] for phrase in shortened),
+            _paths(recategorised),
+            _paths(removed),
+            _paths(shortened),
+            _paths(moved),
+            cost=cost,
             first_token=min(affected + [phrase.node.end for phrase in shortened]),
         )
     closed = sum(was.node.end == read >= now.node.end for was, now in pairs)
-    return Change(tuple(p.path for p in added), tuple(p.path for p in removed), closed, revision)
+    return Change(_paths(added), _paths(removed), closed, revision)
+
+
+def _paths(phrases: list[Phrase]) -> tuple[Path, ...]:
+    return tuple(phrase.path for phrase in phrases)
 
 
 def _word_class(word: Node, tables: Tables) -> str:

@@ -10,6 +10,7 @@ from math import inf, log2
 
 import numpy as np
 
+from psyparse.chart.neighbours import neighbours_of
 from psyparse.chart.partial import Partial, Scorer
 from psyparse.chart.posterior import Node, Posterior
 from psyparse.incremental.options import Option
@@ -18,13 +19,15 @@ from psyparse.incremental.revision import compare, parts
 #: With no tolerance, extensions this many bits behind the likeliest are still considered.
 _FURTHEST = 40.0
 #: How many of the chart's analyses are weighed to find the best, and to find a repair.
-_BEST_POOL, _REPAIR_POOL = 3, 12
+_BEST_POOL, _REPAIR_POOL = 2, 6
 #: How far the chart's order of analyses may be out, in bits, for having merged latent states.
 _SLACK = 0.5
 #: The search for a repair is steered by this penalty, in bits, on each node that the reader lacks.
 _NOVELTY = 2.0
 #: The chart is consulted once an analysis may be within this many bits of losing its viability.
 _MARGIN = 1.0
+#: No reader insists on a category that is less probable than this, given all the words read.
+_HOPELESS = 1e-4
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,15 +53,17 @@ class Choices:
 class Rivals:
     """The chart's analyses of the tokens read, found only when some reader needs them."""
 
-    def __init__(self, scorer: Scorer, tolerance: float, finished: bool) -> None:
-        self._scorer, self._finished = scorer, finished
-        self._floor = 2.0 ** -(min(tolerance, _FURTHEST) + 11)
+    def __init__(
+        self, scorer: Scorer, tolerance: float, finished: bool, word_class: int | None = None
+    ) -> None:
+        self._scorer, self._finished, self._word_class = scorer, finished, word_class
+        self._floor = 2.0 ** -(min(tolerance, _FURTHEST) + 9)
         self._reach = tolerance + _SLACK
         self._scored: dict[Node, Partial] = {}
 
     @cached_property
     def _posterior(self) -> Posterior:
-        return Posterior(self._scorer.chart, self._finished, self._floor)
+        return Posterior(self._scorer.chart, self._finished, self._floor, self._word_class)
 
     def _weigh(self, nodes: Iterable[Node], count: int) -> Iterator[Partial]:
         for node in islice(nodes, count):
@@ -114,7 +119,9 @@ class Viability:
         self, scorer: Scorer, tolerance: float, exact: bool, width: int, finished: bool = False
     ) -> None:
         self._scorer, self._tolerance, self._exact = scorer, tolerance, exact
-        self._pool, self._finished = max(width, _REPAIR_POOL), finished
+        # Where every analysis is viable, the cheapest may be far from the likeliest.
+        self._pool = max(width, _REPAIR_POOL * (8 if tolerance == inf or exact else 1))
+        self._finished = finished
         self._several = width > 1
         self._place = (scorer.tables, list(scorer.chart.tokens), finished)
         #: The probability of all analyses together.
@@ -144,12 +151,50 @@ class Viability:
             best = max(best, suspected)
             options = [option for option in options if option.probability >= best * share]
         if not options:
-            options = self._revisions(belief.analyses[0])
+            old = belief.analyses[0]
+            options = self._revisions(
+                old, self.rivals.repairs(old.node() if old.last else None, self._pool)
+            )
             best = max((option.probability for option in options), default=0.0)
             options = [option for option in options if option.probability >= best * share]
             # What the chart found may only add structure, and then nothing need be taken back.
             options = [option for option in options if not option.revision] or options
         return Choices(self._sentences(options) or options, best, support)
+
+    def local_categories(self, old: Partial) -> dict[int, float]:
+        """P(the token's category | the token, and the word before as ``old`` has it).
+
+        It is empty where that can force no revision.
+        """
+        chart, tables = self._scorer.chart, self._scorer.tables
+        if self._finished or not old.last or self._tolerance == inf:
+            return {}
+        tags, emissions = chart.emissions(len(chart.tokens) - 1)
+        before = neighbours_of(tables).after(old.last.node.category)[tags].dot(old.last.inside)
+        masses = np.bincount(tables.category[tags], before * emissions)
+        found = np.flatnonzero(masses)
+        return dict(zip(found.tolist(), (masses[found] / masses.sum()).tolist(), strict=True))
+
+    def repairs_for(self, old: Partial, word_class: int) -> list[Option]:
+        """The ways to revise an analysis, if it has no room for the token as this category.
+
+        It has room while its own extension is not far behind the best with that category.
+        """
+        chart, tables = self._scorer.chart, self._scorer.tables
+        position, own_states = len(chart.tokens) - 1, slice(*tables.bounds[word_class:][:2])
+        joint = chart.predicted[position, own_states].dot(chart.begins[position, own_states])
+        whole, share = joint / chart.probabilities[-1], 2.0 ** -(self._tolerance + _MARGIN)
+        if whole < _HOPELESS:
+            return []
+        extended = self._scorer.extensions(old, 0, word_class)[0]
+        own = extended[0].partial.probability if extended else 0.0
+        if own > whole * share:
+            return []
+        rivals = Rivals(self._scorer, self._tolerance, False, word_class)
+        found = rivals.likeliest(_BEST_POOL + 1, self._tolerance)
+        if not found or own > found[0].probability * share:
+            return []
+        return self._revisions(old, found, insisted=True)
 
     def _sentences(self, options: list[Option]) -> list[Option]:
         """A reader expects a sentence, and takes its words for a fragment only when it must."""
@@ -183,13 +228,14 @@ class Viability:
             total += mass
         return options, total
 
-    def _revisions(self, old: Partial) -> list[Option]:
+    def _revisions(
+        self, old: Partial, found: list[Partial], insisted: bool = False
+    ) -> list[Option]:
         tables, before = self._scorer.tables, old.node() if old.last else None
-        found = self.rivals.repairs(before, self._pool)
         least = max((p.probability for p in found), default=0.0) * 2.0**-self._tolerance
         options = []
         for partial in (p for p in found if p.probability >= least):
             change = compare(before, partial.node(), tables)
             counts = len(change.added), len(change.removed), change.closed
-            options.append(Option(*counts, change.revision, partial, old, *self._place))
+            options.append(Option(*counts, change.revision, partial, old, *self._place, insisted))
         return options

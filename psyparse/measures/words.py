@@ -130,6 +130,8 @@ def word_row(
         steps = [replace(step, choices=step.choices[reader : reader + 1]) for step in whole.steps]
         whole = Reading(reading.word, tuple(steps))
     trials = whole.trials()
+    if trials and trials.count(trials[0]) == len(trials):
+        trials = trials[:1]
     row: dict[str, float | str | None] = {"status": whole.status}
     if end and end.surprisal is None and reading.surprisal is not None:
         row["status"] = end.status

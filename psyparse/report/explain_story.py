@@ -231,7 +231,12 @@ class _Teller:
         trace, option, revision = self._trace, repair.option, repair.option.revision
         assert revision
         whose = "the analysis held" if trace.width == 1 else "the best analysis in the beam"
-        if repair.bits_behind < inf:
+        if option.insisted:
+            why = (
+                f"after “{option.tokens[-2]}” they take “{option.tokens[-1]}” for "
+                f"{self._labels[option.word_class]}, and {whose} has no room for that"
+            )
+        elif repair.bits_behind < inf:
             at = "at the end" if option.ends_sentence else f"with “{option.tokens[-1]}”"
             why = (
                 f"{at}, {whose} falls {repair.bits_behind:.1f} bits behind the best, "
@@ -254,7 +259,7 @@ class _Teller:
         back = min(index + 1, trace.word_of_token[-1]) - reached
         over = f", over the budget of {trace.budget:g}" if option.cost > trace.budget else ""
         yield "Kind", f"{revision.kind} ({_KINDS[revision.kind]})"
-        yield "Cost", f"{option.cost}{over}"
+        yield "Cost", f"{option.cost:g}{over}"
         yield "Reach", f"{_counted(back, 'word')} back, to “{self._words[reached - 1]}”"
 
     def _changes(self, repair: Repair) -> Iterator[str]:
@@ -300,7 +305,7 @@ class _Teller:
             return "in the chart"
         standing = "held" if rival.holders else "viable"
         if rival.option.revision:
-            return f"{standing}, cost {rival.option.cost}"
+            return f"{standing}, cost {rival.option.cost:g}"
         if rival.option.ends_sentence or len(moment.reading.steps) > 1:
             return standing  # The counts would be those of the word's last token alone.
         return f"{standing}, builds {rival.option.nodes_added}, closes {rival.option.nodes_closed}"

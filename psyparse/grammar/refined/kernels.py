@@ -1,7 +1,8 @@
 """Inside-outside over given trees, where only the latent states are unknown."""
 
 import numpy as np
-from numba import njit
+
+from psyparse.compiling import njit
 
 LEAF = -1
 _NEGLIGIBLE = 1e-7
@@ -10,7 +11,6 @@ _NEGLIGIBLE = 1e-7
 @njit(cache=True, fastmath=True, error_model="numpy")
 def expect(
     tree_starts: np.ndarray,
-    tree_weights: np.ndarray,
     nodes: np.ndarray,
     sizes: np.ndarray,
     offsets: np.ndarray,
@@ -37,7 +37,7 @@ def expect(
     pairs = np.empty(widest * widest)
     pair_outside = np.empty(widest * widest)
     likelihood = 0.0
-    for tree in range(len(tree_weights)):
+    for tree in range(len(tree_starts) - 1):
         rows = nodes[tree_starts[tree] : tree_starts[tree + 1]]
         for node in range(len(rows)):
             symbol, rule, left, right = rows[node]
@@ -53,7 +53,7 @@ def expect(
                 total += value
             for state in range(width[node]):
                 inside[node, state] /= total
-            likelihood += tree_weights[tree] * np.log(total)
+            likelihood += np.log(total)
         outside[len(rows) - 1, 0] = 1.0
         for node in range(len(rows) - 1, -1, -1):
             symbol, rule, left, right = rows[node]
@@ -69,7 +69,7 @@ def expect(
                     apart = own_in[state] * own_out[state] + own_in[twin] * own_out[twin]
                     pooled = shares[at] * own_in[state] + shares[at + 1] * own_in[twin]
                     merged = pooled * (own_out[state] + own_out[twin])
-                    merge_loss[at] -= tree_weights[tree] * np.log(max(1 - apart + merged, 1e-12))
+                    merge_loss[at] -= np.log(max(1 - apart + merged, 1e-12))
             span = _outer(inside[left], width[left], inside[right], width[right], pairs)
             pair_outside[:span] = 0.0
             for state in range(width[node]):
@@ -84,7 +84,7 @@ def expect(
             for state in range(width[node]):
                 if own_in[state] * own_out[state] > _NEGLIGIBLE:
                     table = counts[offsets[rule] + state * span :]
-                    value = own_out[state] * tree_weights[tree] / total
+                    value = own_out[state] / total
                     for pair in range(span):
                         table[pair] += value * pairs[pair]
             outside[right, : width[right]] = 0.0

@@ -17,7 +17,7 @@ USER_FRAMES = {
     "none": ("none", "pp"),
     "object": ("obj",),
     "two-objects": ("obj+obj",),
-    "clause": ("clause", "quote"),
+    "clause": ("clause", "bare"),
     "object-clause": ("obj+clause",),
     "question": ("wh",),
     "quotation": ("quote",),

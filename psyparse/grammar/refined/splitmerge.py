@@ -65,13 +65,11 @@ class SplitMerge:
     def __init__(
         self,
         trees: Sequence[Tree],
-        tree_weights: Sequence[float],
         word_class: Callable[[str, str], Hashable],
         settings: Settings,
     ) -> None:
         self.settings = settings
         self._random = np.random.default_rng(settings.seed)
-        self._tree_weights = np.asarray(tree_weights, float)
         symbols = {trees[0].label: 0}
         rules: dict[tuple[int, ...], int] = {}
         words: dict[int, dict[str, int]] = {}
@@ -133,7 +131,6 @@ class SplitMerge:
         blocks = [*self.tables, *emissions]
         self.likelihood, counts = expect(
             self._starts,
-            self._tree_weights,
             self._nodes,
             self.sizes,
             offsets,

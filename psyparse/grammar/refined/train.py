@@ -37,7 +37,7 @@ def train_refined(trees: Sequence[Tree], rounds: int = 4, seed: int = 0) -> Refi
         raise InputError("there are no trees to train on")
     marked = [_binarise(tree, root=True) for tree in trees]
     counts = WordCounts(marked)
-    trainer = SplitMerge(marked, [1.0] * len(marked), ending, Settings(seed=seed))
+    trainer = SplitMerge(marked, ending, Settings(seed=seed))
     for _ in range(rounds):
         trainer.round()
     about = f"Trained on {len(trees)} trees, in {rounds} split-merge rounds from seed {seed}."

@@ -11,12 +11,14 @@ from typing import Any
 
 from psyparse.errors import InputError
 from psyparse.incremental.strategies.base import Strategy
+from psyparse.incremental.strategies.category_first import CategoryFirst
 from psyparse.incremental.strategies.discourse import Discourse
 from psyparse.incremental.strategies.parallel import Beam, Parallel, Readers
 from psyparse.incremental.strategies.serial import Frequency, LateClosure, MinimalAttachment
 
-DEFAULT_STRATEGY = "frequency"
+DEFAULT_STRATEGY = "category-first"
 STRATEGIES: dict[str, type[Strategy]] = {
+    "category-first": CategoryFirst,
     "minimal-attachment": MinimalAttachment,
     "late-closure": LateClosure,
     "frequency": Frequency,
@@ -69,7 +71,7 @@ def _parameters(kind: type[Strategy], name: str, settings: str) -> dict[str, Any
         key, _, value = (part.strip() for part in setting.partition("="))
         if key not in defaults or not value:
             raise InputError(
-                f"{name}: cannot set {setting!r}; write NAME=VALUE, with one of {', '.join(defaults)}"
+                f"{name}: cannot set {setting!r}; write NAME=VALUE for {', '.join(defaults)}"
             )
         try:
             if isinstance(defaults[key], bool):

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from psyparse.chart.prefix import Favoured
     from psyparse.grammar.load import AnyGrammar
     from psyparse.incremental.options import Option
+    from psyparse.incremental.viability import Viability
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,14 +52,13 @@ class Strategy:
         """A sort key: of the viable options, the reader takes the one with the lowest."""
         return option.bits
 
-    def choose(self, options: Sequence[Option], random: Random) -> Sequence[Option]:
-        """The options to hold, the favourite first. A serial reader holds one.
+    def effort(self, option: Option) -> Any:
+        """The sort key among revisions. By default, two units of cost weigh as much as a bit."""
+        return option.bits + option.cost / 2
 
-        Among revisions it takes the least effort: a unit of cost weighs as much as a bit.
-        """
-        if options[0].revision:
-            return [min(options, key=lambda option: option.cost + option.bits)]
-        return [min(options, key=self.preference)]
+    def choose(self, options: Sequence[Option], random: Random) -> Sequence[Option]:
+        """The options to hold, the favourite first. A serial reader holds one."""
+        return [min(options, key=self.effort if options[0].revision else self.preference)]
 
     # The rest is how the bundled strategies steer the engine.
 
@@ -80,6 +80,10 @@ class Strategy:
     def _in_context(self, grammar: AnyGrammar, context: str) -> tuple[Strategy, AnyGrammar]:
         """The strategy and the grammar as they are after reading a context."""
         return self, grammar
+
+    def _divide(self, usual: Option, viability: Viability) -> list[Option] | None:
+        """For readers who share one analysis: what each does, where most would do the usual."""
+        return None
 
     def _favours(self, held: Option) -> Favoured | None:
         """Which phrase of the analysis held, if any, the context expects to go on."""

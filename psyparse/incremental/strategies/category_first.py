@@ -1,0 +1,40 @@
+"""A word's category is chosen before the parser sees it, and the parser must make room."""
+
+from __future__ import annotations
+
+from typing import TYPE_CHECKING
+
+from psyparse.incremental.options import Option
+from psyparse.incremental.strategies.base import Strategy
+
+if TYPE_CHECKING:
+    from psyparse.incremental.viability import Viability
+
+_READERS = 20
+#: A category that fewer readers than this take is ignored.
+_LEAST_SHARE = 0.1
+
+
+class CategoryFirst(Strategy):
+    """Modular lexical access, after Corley and Crocker, in front of a `Frequency` parser.
+
+    Readers take a word's category from the word and the one before it, in proportion to how
+    often it has that category there. Those whose analysis has no room for it revise, even where
+    another category would have let them go on: *the file deserved* is heard as a subject and its
+    verb, not as a reduced relative. All then continue with the analysis that most of them hold.
+    """
+
+    broad_tolerance = 2.0
+
+    @property
+    def _readers(self) -> int:
+        return _READERS
+
+    def _divide(self, usual: Option, viability: Viability) -> list[Option]:
+        choices: list[Option] = []
+        for category, share in viability.local_categories(usual.source).items():
+            if share >= _LEAST_SHARE and category != usual.word_class:
+                repairs = viability.repairs_for(usual.source, category)
+                if repairs and (repair := min(repairs, key=self.effort)).revision:
+                    choices += [repair] * round(share * _READERS)
+        return [*[usual] * (_READERS - len(choices)), *choices][:_READERS]
