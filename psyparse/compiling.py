@@ -12,6 +12,9 @@ from numba import njit as njit
 from numba.core import event
 from numba.misc.appdirs import AppDirs
 
+#: For what only other kernels call. It compiles much faster without a way in from Python.
+helper = njit(fastmath=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+
 
 class _Announcer(event.Listener):
     """Logs once when a kernel is not in the cache. The command line shows it."""

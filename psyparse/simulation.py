@@ -185,6 +185,8 @@ class _Task:
     def _rows(
         self, reader: Reader, strategy: Strategy, words: list[str]
     ) -> Iterator[dict[str, Any]]:
+        if strategy._readers and not isinstance(strategy, Discourse):
+            reader._prepare(words)
         readings = [reader.read(word) for word in words]
         ends = [*[None] * (len(words) - 1), reader.finish()]
         apart = isinstance(strategy, Readers) and strategy.trials

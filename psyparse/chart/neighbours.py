@@ -8,7 +8,9 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import splu
 
+from psyparse.chart.paths import spread
 from psyparse.chart.tables import Tables
+from psyparse.compiling import njit
 from psyparse.grammar.refined.model import NO_CHILD
 
 #: Symbols are counted this many levels down, which is enough even if the total is infinite.
@@ -29,22 +31,54 @@ class Neighbours:
             level = children @ level
             level /= max(level.sum() / tables.size, 1)
             counts += level
-        self._bounds = tables.bounds
+        self._bounds, self._category = tables.bounds, tables.category
         self._sisters = sparse.csr_array((counts[parent] * weight, (right, left)), shape=shape)
-        starts, columns, values = tables.corners[1]
-        self._first_words = sparse.csr_array((values, columns, starts), shape=shape)
+        self._first_words = tables.corners[0]
         # The factor keeps a grammar solvable whose right edges never end.
         last_child = (tables.unary + to_right) * (1 - 1e-9)
         self._last_words = splu(sparse.csc_array(sparse.eye_array(tables.size) - last_child))
         self._after: dict[int, np.ndarray] = {}
 
-    def after(self, category: int) -> np.ndarray:
+    def classes(
+        self, category: int, inside: np.ndarray, tags: np.ndarray, emissions: np.ndarray
+    ) -> list[tuple[int, float]]:
+        """A word's classes and their shares, after a word of this category with these states."""
+        found = _shares(self._counts_after(category), inside, tags, emissions, self._category)
+        return [(int(word_class), share) for word_class, share in found.tolist()]
+
+    def _counts_after(self, category: int) -> np.ndarray:
         """The counts of each symbol (rows) after each state of a word class (columns)."""
         if category not in self._after:
             first, stop = self._bounds[category : category + 2]
             ending = self._last_words.solve(np.eye(self._bounds[-1], stop - first, -first))
-            self._after[category] = self._first_words @ (self._sisters @ np.maximum(ending, 0))
+            counts = np.ascontiguousarray((self._sisters @ np.maximum(ending, 0)).T)
+            for row in counts:
+                spread(self._first_words, row, np.ones(len(row)), 0.0)
+            self._after[category] = counts.T.copy()
         return self._after[category]
+
+
+@njit(cache=True, fastmath=True)
+def _shares(
+    counts: np.ndarray,
+    inside: np.ndarray,
+    tags: np.ndarray,
+    emissions: np.ndarray,
+    category: np.ndarray,
+) -> np.ndarray:
+    """Rows of a category and its share."""
+    masses, total = np.zeros(category[-1] + 1), 0.0
+    for index in range(len(tags)):
+        for state in range(len(inside)):
+            mass = counts[tags[index], state] * inside[state] * emissions[index]
+            masses[category[tags[index]]] += mass
+            total += mass
+    rows, found = np.empty((len(tags), 2)), 0
+    for word_class in range(len(masses)):
+        if masses[word_class] > 0:
+            rows[found, 0], rows[found, 1] = word_class, masses[word_class] / total
+            found += 1
+    return rows[:found]
 
 
 _made: WeakKeyDictionary[Tables, Neighbours] = WeakKeyDictionary()

@@ -12,8 +12,9 @@ import heapq
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import count
-from math import prod
+from math import inf
 from typing import NamedTuple
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
@@ -28,14 +29,9 @@ TOP = -1
 MAX_EXTENSIONS = 300
 #: What is this far below the least that could matter is not looked at.
 _UNSEEN = 1 / 16
+#: The most frames and finished phrases to keep for later trees.
+_REMEMBERED = 3000
 _NOTHING = np.zeros(0)
-
-
-class Finished(NamedTuple):
-    """A finished phrase or word, with the scaled inside probability of each of its states."""
-
-    node: Node
-    inside: np.ndarray
 
 
 @dataclass(slots=True, eq=False)
@@ -46,16 +42,18 @@ class Frame:
     category: int
     start: int
     given: np.ndarray
-    children: tuple[Finished, ...] = ()
+    children: tuple[Node, ...] = ()
     #: The forward probability of each symbol as what the phrase still lacks, once it has a child.
     lacks: np.ndarray | None = None
+    #: The same as its next child, once that has been asked for.
+    offer: np.ndarray | None = None
 
 
 class Partial(NamedTuple):
     """A partial tree, with its probability given the tokens read."""
 
     frame: Frame
-    last: Finished | None
+    last: Node | None
     probability: float
 
     def frames(self) -> Iterator[Frame]:
@@ -68,10 +66,9 @@ class Partial(NamedTuple):
     def node(self) -> Node:
         """The tree so far."""
         assert self.last
-        node = self.last.node
+        node = self.last
         for frame in self.frames():
-            children = (*(child.node for child in frame.children), node)
-            node = Node(frame.category, frame.start, node.end, children)
+            node = Node(frame.category, frame.start, node.end, (*frame.children, node))
         return node
 
 
@@ -102,114 +99,150 @@ class _Block(NamedTuple):
 
 
 class Scorer:
-    """Builds partial trees over the tokens of a chart."""
+    """Builds partial trees over the tokens of a chart. Trees share the work on what they share."""
 
     def __init__(self, chart: PrefixChart) -> None:
         self.chart = chart
         tables = self.tables = chart.tables
         self._bounds = tables.bounds[: tables.shown + 1]
-        self._rules = (
-            *tables.binary[:2],
-            *tables.binary[3:5],
-            tables.binary.weight,
-            *tables.unary_up,
-        )
+        self._binary = (*tables.binary[:2], *tables.binary[3:5], tables.binary.weight)
         self._firsts = self._bounds.tolist()
-        self._blocks: dict[int, _Block] = {}
-        self._finished: dict[Node, Finished] = {}
+        self._blocks = _blocks_of.setdefault(tables, {})
+        self._insides: dict[Node, np.ndarray] = {}
+        #: What becomes of a frame as it takes a child, or opens one of some category.
+        self._frames: dict[tuple[Frame, Node | int], Frame] = {}
         self._scales: list[float] = []
         start = np.zeros(tables.size)
         start[tables.start] = tables.start_weight
-        self._top = Frame(None, TOP, 0, start)
+        self._top = Frame(None, TOP, 0, start, offer=start)
 
     def begin(self) -> Partial:
         """The tree before the first word of a new sentence."""
-        self._finished.clear()
+        self._forget()
         return Partial(self._top, None, 1.0)
+
+    def _forget(self) -> None:
+        self._insides.clear()
+        self._frames.clear()
+
+    def _refresh(self) -> None:
+        widened = self._scales != self.chart.probabilities[: len(self._scales)]
+        if widened or len(self._frames) + len(self._insides) > _REMEMBERED:
+            self._forget()
+        self._scales = list(self.chart.probabilities)
 
     def _block(self, category: int) -> _Block:
         if category not in self._blocks:
             self._blocks[category] = _make_block(self.tables, category)
         return self._blocks[category]
 
-    def _word(self, category: int, position: int) -> Finished:
-        block, chart = self._block(category), self.chart
-        inside = chart.begins[position, block.first : block.stop] / chart.probabilities[position]
-        return Finished(Node(category, position, position + 1), inside)
-
-    def _favour(self, frame: Frame, child: Node) -> float:
+    def _favour(self, category: int, start: int, child: Node) -> float:
         """The chart's extra weight on a phrase's going on after this child."""
         favour = self.chart.favour
-        if favour.factors[child.end] == 1 or child.end >= len(self.chart.tokens):
+        if favour.factors[child.end] == 1:
             return 1.0
         first, stop = favour.starts[child.end]
-        nominal = child.start == frame.start and favour.nominal[self._block(frame.category).first]
+        nominal = child.start == start and favour.nominal[self._firsts[category]]
         favoured = first < child.start < stop or (first == child.start and nominal)
         return float(favour.factors[child.end]) if favoured else 1.0
 
-    def _take(self, frame: Frame, child: Finished) -> tuple[Frame, float]:
-        """A frame with one more child, and the probability that it has no more."""
+    def inside(self, node: Node) -> np.ndarray:
+        """The scaled inside probability of each state of a finished phrase or word."""
+        if (inside := self._insides.get(node)) is not None:
+            return inside
+        category, start, _, children = node
+        block, chart = self._block(category), self.chart
+        if not children:
+            inside = chart.begins[start, block.first : block.stop] / chart.probabilities[start]
+        else:
+            after, favour = _NOTHING, 1.0
+            for index in range(len(children) - 1, -1, -1):
+                child = children[index]
+                if after is not _NOTHING:
+                    favour *= self._favour(category, start, child)
+                after = fold_child(
+                    *self._binary,
+                    *self.tables.unary_up,
+                    *(block.rests if index else (block.first, block.stop)),
+                    self.inside(child),
+                    self._firsts[child.category],
+                    after,
+                )
+            inside = after[block.first : block.stop] * favour
+            inside = inside if block.loops is None else block.loops.dot(inside)
+        self._insides[node] = inside
+        return inside
+
+    def _take(self, frame: Frame, child: Node) -> Frame:
+        """A frame with one more child, which is not its last."""
+        if grown := self._frames.get((frame, child)):
+            return grown
         block = self._block(frame.category)
         if frame.lacks is None:
-            parents, first, tails = frame.given.dot(block.adjoined), block.first, _NOTHING
+            parents, first = frame.given.dot(block.adjoined), block.first
         else:
-            first, tails = block.rests[0], frame.lacks
-            parents = tails[first : block.rests[1]]
-        first_child, favour = self._firsts[child.node.category], self._favour(frame, child.node)
-        lacks, done = take_child(
-            *self._rules, parents, first, tails, child.inside, first_child, favour
+            parents, first = frame.lacks[block.rests[0] : block.rests[1]], block.rests[0]
+        inside, favour = self.inside(child), self._favour(frame.category, frame.start, child)
+        lacks = take_child(
+            *self._binary, parents, first, inside, self._firsts[child.category], favour
         )
         children = (*frame.children, child)
-        return Frame(frame.parent, frame.category, frame.start, frame.given, children, lacks), done
+        grown = Frame(frame.parent, frame.category, frame.start, frame.given, children, lacks)
+        self._frames[frame, child] = grown
+        return grown
 
-    def _close(self, frame: Frame) -> Finished:
-        block, after = self._block(frame.category), _NOTHING
-        for index in range(len(frame.children) - 1, -1, -1):
-            child = frame.children[index]
-            after = fold_child(
-                *self._rules,
-                *(block.rests if index else (block.first, block.stop)),
-                child.inside,
-                self._firsts[child.node.category],
-                after,
-            )
-        favour = prod(self._favour(frame, child.node) for child in frame.children[:-1])
-        children = tuple(child.node for child in frame.children)
-        node = Node(frame.category, frame.start, children[-1].end, children)
-        inside = after[block.first : block.stop] * favour
-        return Finished(node, inside if block.loops is None else block.loops @ inside)
-
-    def _open(self, parent: Frame, offer: np.ndarray, category: int, start: int) -> Frame:
-        block = self._block(category)
-        return Frame(parent, category, start, offer[block.first : block.stop])
+    def _open(self, parent: Frame, category: int) -> Frame:
+        """The frame of a parent's next child."""
+        if not (frame := self._frames.get((parent, category))):
+            start = parent.children[-1].end if parent.children else parent.start
+            given = self._offer(parent)[self._firsts[category] : self._firsts[category + 1]]
+            frame = self._frames[parent, category] = Frame(parent, category, start, given)
+        return frame
 
     def _offer(self, frame: Frame) -> np.ndarray:
-        """The forward probability of each symbol as a frame's next child."""
-        if frame.lacks is not None:
-            return next_child(*self.tables.corner_rows, frame.lacks, self._firsts[-1])
-        return frame.given.dot(self._block(frame.category).descent) if frame.parent else frame.given
+        if frame.offer is None:
+            if frame.lacks is None:
+                frame.offer = frame.given.dot(self._block(frame.category).descent)
+            else:
+                frame.offer = next_child(*self.tables.corner_rows, frame.lacks, self._firsts[-1])
+        return frame.offer
 
-    def _sites(self, partial: Partial) -> Iterator[tuple[Frame, int, int, float]]:
+    def _sites(self, frame: Frame, child: Node) -> Iterator[tuple[Frame, Node, int, int]]:
         """Where the next token can attach, from the lowest place up.
 
-        Each is a frame, the phrases opened and closed, and a bound on the forward probability of
-        this and all higher places.
+        Each is a frame, the child that the token would follow, and the phrases opened and closed.
         """
-        frame, child, closed, left = partial.frame, partial.last, 0, partial.probability
-        if child is None:
-            yield frame, 0, 0, left
-            return
+        closed = 0
         while frame.parent:
-            grown, done = self._take(frame, child)
-            yield grown, 0, closed, left
-            if not done:
-                return
-            child, left = self._close(grown), done
+            yield frame, child, 0, closed
+            child = Node(frame.category, frame.start, child.end, (*frame.children, child))
             block = self._block(frame.category)
             if block.can_adjoin:
-                above = Frame(frame.parent, frame.category, frame.start, frame.given)
-                yield self._take(above, child)[0], 1, closed, left
+                yield self._open(frame.parent, frame.category), child, 1, closed
             frame, closed = frame.parent, closed + block.is_phrase
+
+    def _attachments(
+        self, partial: Partial, begins: np.ndarray, share: float
+    ) -> Iterator[tuple[float, Frame, int, int]]:
+        """The sites that the token can use: probability, frame, and phrases opened and closed."""
+        if partial.last is None:
+            yield float(begins.dot(partial.frame.given)), partial.frame, 0, 0
+            return
+        # No one analysis has more at a site than the chart has in all, but for what it pruned.
+        chart, position, total = self.chart, partial.last.end, 0.0
+        bounds = (chart.attached[position, :position] / chart.probabilities[position]).tolist()
+        slack = 10 * chart.threshold or inf
+        for frame, child, opened, closed in self._sites(partial.frame, partial.last):
+            if max(bounds[: child.start + 1]) + slack < total * share:
+                return
+            if bounds[child.start] + slack < total * share:
+                continue
+            if not np.count_nonzero(self.inside(child)):
+                return
+            grown = self._take(frame, child)
+            assert grown.lacks is not None
+            total += (mass := float(begins.dot(grown.lacks)))
+            yield mass, grown, opened, closed
 
     def extensions(
         self, partial: Partial, reach: float, only: int | None = None
@@ -219,39 +252,36 @@ class Scorer:
         Those more than ``reach`` bits behind the likeliest are only counted in the total. With
         ``only``, the token must be of that word class.
         """
+        self._refresh()
         position = len(self.chart.tokens) - 1
         begins = self.chart.begins[position] if only is None else self.chart.begins_as(only)
         begins = begins / self.chart.probabilities[position]
         share, order = 2.0**-reach, count()
-        # Best first. An entry is a frame whose next child is undecided, or a decided word class.
-        queue: list[tuple[float, int, Frame, int | None, int, int]] = []
-        total, ceiling = 0.0, begins.max() * self.chart.favour.factors[: position + 1].max()
-        for frame, opened, closed, left in self._sites(partial):
-            if left * ceiling < total * share * _UNSEEN:
-                break
-            if mass := float(begins.dot(frame.given if frame.lacks is None else frame.lacks)):
-                heapq.heappush(queue, (-mass, next(order), frame, None, opened, closed))
-                total += mass
+        # Best first. An entry is a frame, and the category of its next child once that is decided.
+        queue: list[tuple[float, int, Frame, int | None, int, int]] = [
+            (-mass, next(order), frame, None, opened, closed)
+            for mass, frame, opened, closed in self._attachments(partial, begins, share * _UNSEEN)
+            if mass
+        ]
+        heapq.heapify(queue)
+        total, floor = -sum(entry[0] for entry in queue), 0.0
         found: list[Extension] = []
-        floor = 0.0
         for _ in range(20 * MAX_EXTENSIONS):
             if not queue or -queue[0][0] < floor or len(found) == MAX_EXTENSIONS:
                 break
-            mass, _, frame, word_class, opened, closed = heapq.heappop(queue)
-            if word_class is not None:
-                grown = Partial(frame, self._word(word_class, position), -mass)
-                found.append(Extension(grown, opened, closed))
-                floor = found[0].partial.probability * share
-                continue
-            offer, least = self._offer(frame), floor or -mass * share * _UNSEEN
-            categories, masses = masses_by_category(offer, begins, self._bounds, least)
-            for category, mass in zip(categories.tolist(), masses.tolist(), strict=True):
+            mass, _, frame, category, opened, closed = heapq.heappop(queue)
+            if category is not None:
                 block = self._block(category)
                 if block.is_leaf:
-                    heapq.heappush(queue, (-mass, next(order), frame, category, opened, closed))
-                else:
-                    below, more = self._open(frame, offer, category, position), block.is_phrase
-                    heapq.heappush(queue, (-mass, next(order), below, None, opened + more, closed))
+                    grown = Partial(frame, Node(category, position, position + 1), -mass)
+                    found.append(Extension(grown, opened, closed))
+                    floor = found[0].partial.probability * share
+                    continue
+                frame, opened = self._open(frame, category), opened + block.is_phrase
+            least = floor or -mass * share * _UNSEEN
+            categories, masses = masses_by_category(self._offer(frame), begins, self._bounds, least)
+            for category, mass in zip(categories.tolist(), masses.tolist(), strict=True):
+                heapq.heappush(queue, (-mass, next(order), frame, category, opened, closed))
         return found, total
 
     def finish(self, partial: Partial) -> float:
@@ -260,37 +290,23 @@ class Scorer:
 
     def whole(self, node: Node) -> float:
         """The probability of a finished tree, given the tokens read."""
-        self._check_scales()
-        return float(self._finish(node).inside[0]) * self.tables.start_weight
-
-    def _check_scales(self) -> None:
-        if self._scales != self.chart.probabilities[: len(self._scales)]:
-            self._finished.clear()  # The chart was widened, and its scales changed.
-        self._scales = list(self.chart.probabilities)
-
-    def _finish(self, node: Node) -> Finished:
-        if known := self._finished.get(node):
-            return known
-        if not node.children:
-            self._finished[node] = self._word(node.category, node.start)
-        else:
-            children = tuple(map(self._finish, node.children))
-            frame = Frame(None, node.category, node.start, _NOTHING, children)
-            self._finished[node] = self._close(frame)
-        return self._finished[node]
+        self._refresh()
+        return float(self.inside(node)[0]) * self.tables.start_weight
 
     def partial(self, node: Node) -> Partial:
         """A tree over the tokens read, taken as open along its right edge."""
-        self._check_scales()
+        self._refresh()
         frame = self._top
         while node.children:
-            frame = self._open(frame, self._offer(frame), node.category, node.start)
+            frame = self._open(frame, node.category)
             for child in node.children[:-1]:
-                frame = self._take(frame, self._finish(child))[0]
+                frame = self._take(frame, child)
             node = node.children[-1]
-        offer = self._offer(frame)
-        block, last = self._block(node.category), self._word(node.category, node.start)
-        return Partial(frame, last, float(offer[block.first : block.stop] @ last.inside))
+        given = self._open(frame, node.category).given
+        return Partial(frame, node, float(given.dot(self.inside(node))))
+
+
+_blocks_of: WeakKeyDictionary[Tables, dict[int, _Block]] = WeakKeyDictionary()
 
 
 def _repeated(step: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ The arrays of `Binary` and `Sparse` come one by one, since that is much the fast
 
 import numpy as np
 
-from psyparse.compiling import njit
+from psyparse.compiling import helper, njit
 
 
 @njit(cache=True, fastmath=True)
@@ -15,32 +15,21 @@ def take_child(
     rules_of_run: np.ndarray,
     right: np.ndarray,
     weight: np.ndarray,
-    unary_starts: np.ndarray,
-    unary_parents: np.ndarray,
-    unary_weights: np.ndarray,
     parents: np.ndarray,
     first_parent: int,
-    tails: np.ndarray,
     inside: np.ndarray,
     first_child: int,
     favour: float,
-) -> tuple[np.ndarray, float]:
-    """Move past a child: what the phrase then lacks, and the chance that it lacks nothing.
+) -> np.ndarray:
+    """Move past a child: the forward probability of each symbol as what the phrase then lacks.
 
-    ``parents`` are the forward probabilities of the symbols from ``first_parent`` on, and
-    ``tails`` (if not empty) those of every symbol as the last child.
+    ``parents`` are the forward probabilities of the symbols from ``first_parent`` on.
     """
-    lacks, done = np.zeros(len(runs_of_left) - 1), 0.0
+    lacks = np.zeros(len(runs_of_left) - 1)
     for state in range(len(inside)):
         child = first_child + state
         if inside[state] == 0:
             continue
-        if len(tails):
-            done += tails[child] * inside[state]
-        for entry in range(unary_starts[child], unary_starts[child + 1]):
-            if first_parent <= unary_parents[entry] < first_parent + len(parents):
-                reach = parents[unary_parents[entry] - first_parent] * inside[state]
-                done += reach * unary_weights[entry]
         stop = runs_of_left[child + 1]
         for run in range(_first_run(run_parent, runs_of_left[child], stop, first_parent), stop):
             if run_parent[run] >= first_parent + len(parents):
@@ -49,7 +38,7 @@ def take_child(
             if reach > 0:
                 for rule in range(rules_of_run[run], rules_of_run[run + 1]):
                     lacks[right[rule]] += reach * weight[rule]
-    return lacks, done
+    return lacks
 
 
 @njit(cache=True, fastmath=True)
@@ -90,13 +79,13 @@ def fold_child(
     ``after`` is empty for the last child, which as a right child also stands for itself.
     """
     total = np.zeros(len(runs_of_left) - 1)
-    if not len(after) and not first_parent <= first_child < stop_parent:
-        total[first_child : first_child + len(inside)] = inside
     for state in range(len(inside)):
         child = first_child + state
         if inside[state] == 0:
             continue
         if not len(after):
+            if not first_parent <= child < stop_parent:
+                total[child] = inside[state]
             for entry in range(unary_starts[child], unary_starts[child + 1]):
                 if first_parent <= unary_parents[entry] < stop_parent:
                     total[unary_parents[entry]] += unary_weights[entry] * inside[state]
@@ -112,9 +101,14 @@ def fold_child(
     return total
 
 
-@njit(cache=True, inline="always")
+@helper
 def _first_run(run_parent: np.ndarray, first: int, stop: int, parent: int) -> int:
-    return first + np.searchsorted(run_parent[first:stop], parent)  # type: ignore[return-value]
+    """Bisection, which compiles in a fraction of the time that NumPy's takes."""
+    low, high = int(np.int64(first)), int(np.int64(stop))
+    while low < high:
+        middle = (low + high) >> 1
+        low, high = (middle + 1, high) if run_parent[middle] < parent else (low, middle)
+    return low
 
 
 @njit(cache=True, fastmath=True)

@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import heapq
 from collections.abc import Iterator
+from functools import lru_cache
 from itertools import count
 from math import inf
+from struct import Struct
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +22,7 @@ from psyparse.grammar.tree import Tree
 _FRICTION = 1e-9
 #: The search ends once it has met each tree this many times on average.
 _MOST_REPEATS = 100
+_ROW = Struct("4q")
 
 
 class Node(NamedTuple):
@@ -67,25 +70,7 @@ class Posterior:
             if word_class is not None:
                 last[tables.category != word_class] = 0
                 last /= last @ chart.predicted[length - 1]
-        steps, masses = kernels.step_probabilities(
-            tables.binary,
-            tables.corner_rows,
-            tables.corners[1],
-            tables.unary_rows,
-            tables.chains[0],
-            tables.category,
-            chart.phrases,
-            chart.dotted,
-            chart.predicted[:length],
-            chart.favour,
-            last,
-            finished,
-            floor,
-        )
-        # A category directly over itself adds nothing: it is room for a modifier to come.
-        kept = np.flatnonzero(steps[:, 0] != steps[:, 1])
-        kept = kept[np.argsort(steps[kept, 0], kind="stable")]
-        steps, self.masses = steps[kept], masses[kept]
+        steps, self.masses = _steps(chart, last, finished, floor)
         root = kernels.node(OPEN - OPEN * finished, 0, length, tables.category[tables.start], 0)
         nodes, numbers = np.unique(np.append(steps, [root, NONE]), return_inverse=True)
         #: Rows of head, left and right, as places in the arrays that describe the nodes.
@@ -124,32 +109,62 @@ class Posterior:
             return
         best = np.searchsorted(steps[:, 0], np.arange(len(self.kind)))
         # What is lost by taking a node's next best step instead.
-        loss = np.where(np.diff(steps[:, 0], append=NONE), inf, -np.diff(totals[order], append=0))
+        totals, loss = totals[order], np.full(len(order), inf)
+        np.subtract(totals[:-1], totals[1:], loss[:-1], where=steps[:-1, 0] == steps[1:, 0])
         queue = [(0.0, 0, np.array([best[self._root]]))]
-        tiebreak, seen = count(1), set[Node]()
+        tiebreak, seen = count(1), set[bytes]()
         drawn = -1
         while queue and len(seen) * _MOST_REPEATS >= (drawn := drawn + 1):
             cost, _, fixed = heapq.heappop(queue)
-            chosen = kernels.complete(steps, best, fixed)
+            chosen, tree = kernels.complete(steps, best, fixed, self._facts)
             # Derivations that differ only in hidden symbols give the same tree.
-            if (tree := self._build(steps[chosen])) not in seen:
-                seen.add(tree)
-                yield tree
+            if (key := tree.tobytes()) not in seen:
+                seen.add(key)
+                yield _build(key)
             costs = cost + loss[chosen]
             for at in np.flatnonzero(costs[len(fixed) - 1 :] < within) + len(fixed) - 1:
                 changed = chosen[: at + 1].copy()
                 changed[at] += 1
                 heapq.heappush(queue, (costs[at], next(tiebreak), changed))
 
-    def _build(self, derivation: np.ndarray) -> Node:
-        """The tree of a derivation, which lists its steps from the top down."""
-        counts = (derivation[::-1, 1:] != NONE).sum(axis=1).tolist()
-        done: list[tuple[Node, ...]] = []
-        for children, (shown, category, start, end) in zip(
-            counts, self._facts[derivation[::-1, 0]].tolist(), strict=True
-        ):
-            below = (
-                () if children == 0 else done.pop() if children == 1 else done.pop() + done.pop()
-            )
-            done.append((Node(category, start, end, below),) if shown else below)
-        return done[0][0]
+
+def _steps(
+    chart: PrefixChart, last: np.ndarray, finished: bool, floor: float
+) -> tuple[np.ndarray, np.ndarray]:
+    """The steps above the floor, with children before their heads, and their probabilities."""
+    tables, room = chart.tables, 2**11
+    while True:
+        nodes, places = np.empty((room, 3), np.int64), np.zeros(room // 2 + 1, np.int64)
+        found = kernels.Steps(nodes, np.zeros(room), places, tables.category, floor)
+        kernels.step_probabilities(
+            tables.binary,
+            tables.lefts,
+            tables.corner_rows,
+            tables.corners[1],
+            tables.unary_rows,
+            tables.chains[0],
+            chart.phrases,
+            chart.dotted,
+            chart.predicted[: len(chart.tokens)],
+            chart.favour,
+            last,
+            finished,
+            found,
+        )
+        if places[0] < room // 2:
+            used = places[1 : places[0] + 1]
+            used = used[nodes[used, 0].argsort(kind="stable")]
+            return nodes[used], found.masses[used]
+        room *= 16
+
+
+@lru_cache(maxsize=2000)
+def _build(rows: bytes) -> Node:
+    """A tree from the rows of `complete`. Trees built at about the same time share their parts."""
+    category, start, end, _ = _ROW.unpack_from(rows)
+    children, first = [], _ROW.size
+    while first < len(rows):
+        stop = first + _ROW.size * _ROW.unpack_from(rows, first)[3]
+        children.append(_build(rows[first:stop]))
+        first = stop
+    return Node(category, start, end, tuple(children))

@@ -7,26 +7,38 @@ Steps are summed over latent states and keyed by (head, left, right), where a no
 - ``OPEN``: a category from start that holds the last word read, and may go on.
 """
 
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
-from numba import types
-from numba.typed import Dict
 
-from psyparse.chart.prefix_kernels import Favour, Items, add_row, favours
-from psyparse.chart.tables import Binary, Sparse
-from psyparse.compiling import njit
+from psyparse.chart.paths import Paths, Sparse, add_row, spread
+from psyparse.chart.prefix_kernels import Favour, Items, favour_for, keys_of
+from psyparse.chart.tables import Binary
+from psyparse.compiling import helper, njit
 
 FINISHED, DOTTED, OPEN = 0, 1, 2
 NONE = -1
-_STEP = types.UniTuple(types.int64, 3)
 
 
-@njit(cache=True)
-def node(kind: int, start: int, end: int, category: int, awaited: int = 0) -> int:
+class Steps(NamedTuple):
+    """A hash table of steps, whose size is a power of 2. A free place has no mass."""
+
+    nodes: np.ndarray
+    masses: np.ndarray
+    #: The number of steps, and then their places. It is full at half the table's size.
+    places: np.ndarray
+    #: Each symbol's category, and the least mass that counts.
+    category: np.ndarray
+    floor: float
+
+
+def node(kind: int, start: int, end: int, category: int, awaited: int) -> int:
     """A node as one number. Every step's children sort before its head, unary steps aside."""
     width = (256 + end - start) if kind == OPEN else end - start
     return (((width << 2 | kind) << 8 | start) << 20 | category) << 20 | awaited
+
+
+_node = helper(node)
 
 
 def unpack(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
@@ -35,66 +47,76 @@ def unpack(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.nd
     return nodes >> 48 & 3, start, start + (nodes >> 50 & 255), nodes >> 20 & (2**20 - 1)
 
 
-@njit(cache=True)
-def _note(steps: Any, head: int, left: int, right: int, mass: float) -> None:
-    steps[head, left, right] = steps.get((head, left, right), 0.0) + mass
+@helper
+def _note(steps: Steps, head: int, left: int, right: int, mass: float) -> None:
+    nodes, masses, places = steps[:3]
+    # A category directly over itself adds nothing: it is room for a modifier to come.
+    if head == left or 2 * places[0] >= len(masses):
+        return
+    mixed = head * 31 + left * 961 + right
+    place = ((mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D >> 36) & (len(masses) - 1)
+    while masses[place] and (
+        nodes[place, 0] != head or nodes[place, 1] != left or nodes[place, 2] != right
+    ):
+        place = (place + 1) & (len(masses) - 1)
+    if not masses[place]:
+        nodes[place, 0], nodes[place, 1], nodes[place, 2] = head, left, right
+        places[0] += 1
+        places[places[0]] = place
+    masses[place] += mass
 
 
 @njit(cache=True, fastmath=True, error_model="numpy", nogil=True)
 def step_probabilities(
     binary: Binary,
+    lefts: Sparse,
     corner: Sparse,
-    corners_up: Sparse,
+    corners_up: Paths,
     unary: Sparse,
     chains_down: Sparse,
-    category: np.ndarray,
     phrases: Items,
     dotted: Items,
     predicted: np.ndarray,
     favour: Favour,
     last: np.ndarray,
     finished: bool,
-    floor: float,
-) -> tuple[np.ndarray, np.ndarray]:
-    """Every step above ``floor``, with its probability given the words.
+    steps: Steps,
+) -> None:
+    """Note every step above the floor, with its probability given the words.
 
     With ``finished``, ``last`` is the outside probability of each symbol over the whole sentence.
     Otherwise it is each symbol's scaled probability of producing the last word.
     """
-    length, size = predicted.shape
-    steps = Dict.empty(_STEP, types.float64)
+    (length, size), category, floor = predicted.shape, steps.category, steps.floor
     dotted_outside = np.zeros(dotted.spans[length - 1, 0, 1])
-    used = np.zeros((length, length), np.bool_)  # Which spans' dotted rules are in some step.
     if not finished:
-        _spine(
-            binary, corner, corners_up, category, dotted, dotted_outside, used, predicted,
-            last, floor, steps
-        )  # fmt: skip
-    by_pair = np.zeros(len(binary.pair_parent))
-    inside, outside, own = np.zeros((length, size)), np.zeros((length, size)), np.zeros(size)
+        _spine(binary, corner, corners_up, phrases, dotted, dotted_outside, predicted, last, steps)
+    inside, outside = np.zeros((length, size)), np.empty((length, size))
     for end in range(length if finished else length - 1, 0, -1):
         for start in range(end):
             for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
-                inside[start, phrases.keys[item]] = phrases.values[item]
-                outside[start, phrases.keys[item]] = 0.0
-        if end == length:
-            outside[0] = last
-        reached = np.zeros(end, np.bool_)  # Which spans up to here anything above has used.
-        reached[0] = end == length
+                symbol = phrases.keys[item]
+                inside[start, symbol] = phrases.values[item]
+                outside[start, symbol] = last[symbol] if (start, end) == (0, length) else 0.0
         for start in range(end):
-            if end < length and used[end, start]:
-                reached[start] = True
-                _first_children(
-                    binary, category, phrases, dotted, dotted_outside, by_pair, outside[start],
-                    favour, start, end, floor, steps,
-                )  # fmt: skip
-            if not reached[start]:
-                continue
-            own[:] = 0.0
-            for symbol in phrases.keys[phrases.spans[end, start, 0] : phrases.spans[end, start, 1]]:
+            symbols = keys_of(phrases, start, end)
+            if end < length:
+                for item in range(dotted.spans[end, start, 0], dotted.spans[end, start, 1]):
+                    key, around = dotted.keys[item], dotted_outside[item]
+                    if around > 0:
+                        around *= favour_for(favour, binary.pair_parent[key], start, end)
+                        _first_children(
+                            binary, lefts, key, around, inside[start], outside[start], start, end,
+                            steps,
+                        )  # fmt: skip
+            own = last[:0]
+            for symbol in symbols:
                 if outside[start, symbol] * inside[start, symbol] > floor:
+                    own = own if len(own) else np.zeros(size)
                     add_row(chains_down, symbol, outside[start, symbol], own)
-            _single_steps(unary, category, own, inside[start], FINISHED, start, end, floor, steps)
+            if not len(own):
+                continue
+            _single_steps(unary, symbols, own, inside[start], np.int64(FINISHED), start, end, steps)
             for middle in range(start + 1, end):
                 if phrases.spans[end, middle, 0] == phrases.spans[end, middle, 1]:
                     continue
@@ -104,147 +126,127 @@ def step_probabilities(
                     around = own[parent] * inside[middle, right]
                     if around * value > floor:
                         dotted_outside[item] += around
-                        used[middle, start] = reached[middle] = True
                         outside[middle, right] += own[parent] * value
                         _note(
                             steps,
-                            node(FINISHED, start, end, category[parent], 0),
-                            node(DOTTED, start, middle, category[parent], category[right]),
-                            node(FINISHED, middle, end, category[right], 0),
+                            _node(FINISHED, start, end, category[parent], 0),
+                            _node(DOTTED, start, middle, category[parent], category[right]),
+                            _node(FINISHED, middle, end, category[right], 0),
                             around * value,
                         )
         for start in range(end):
-            for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
-                inside[start, phrases.keys[item]] = 0.0
-    keys, masses = np.empty((len(steps), 3), np.int64), np.empty(len(steps))
-    for index, (step, mass) in enumerate(steps.items()):
-        keys[index, 0], keys[index, 1], keys[index, 2] = step
-        masses[index] = mass
-    return keys, masses
+            for symbol in keys_of(phrases, start, end):
+                inside[start, symbol] = 0.0
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@helper
 def _spine(
     binary: Binary,
     corner: Sparse,
-    corners_up: Sparse,
-    category: np.ndarray,
+    corners_up: Paths,
+    phrases: Items,
     dotted: Items,
     dotted_outside: np.ndarray,
-    used: np.ndarray,
     predicted: np.ndarray,
     last: np.ndarray,
-    floor: float,
-    steps: Any,
+    steps: Steps,
 ) -> None:
     """The steps along the path from the start symbol down to the last word."""
-    length, size = predicted.shape
+    (length, size), category, floor = predicted.shape, steps.category, steps.floor
     reaches = np.zeros((length, size))  # P(a symbol from here begins with the words up to the last)
     live = np.zeros(length, np.bool_)
+    live[length - 1] = True
+    for symbol in range(size):
+        reaches[length - 1, symbol] = last[symbol]
     for start in range(length - 1, -1, -1):
-        direct = last if start == length - 1 else np.zeros(size)
-        for middle in np.flatnonzero(live):
+        for middle in range(start + 1, length):
+            if not live[middle]:
+                continue
             for item in range(dotted.spans[middle, start, 0], dotted.spans[middle, start, 1]):
                 key, value = dotted.keys[item], dotted.values[item]
                 parent, right = binary.pair_parent[key], binary.pair_right[key]
                 around = predicted[start, parent] * reaches[middle, right]
                 if around * value > floor:
-                    dotted_outside[item] = around
-                    used[middle, start] = True
-                    direct[parent] += value * reaches[middle, right]
+                    dotted_outside[item], live[start] = around, True
+                    reaches[start, parent] += value * reaches[middle, right]
                     _note(
                         steps,
-                        node(OPEN, start, length, category[parent], 0),
-                        node(DOTTED, start, int(middle), category[parent], category[right]),
-                        node(OPEN, int(middle), length, category[right], 0),
+                        _node(OPEN, start, length, category[parent], 0),
+                        _node(DOTTED, start, middle, category[parent], category[right]),
+                        _node(OPEN, middle, length, category[right], 0),
                         around * value,
                     )
-        for symbol in range(size):
-            if direct[symbol] * predicted[start, symbol] > floor:
-                add_row(corners_up, symbol, direct[symbol], reaches[start])
-                live[start] = True
-        _single_steps(
-            corner, category, predicted[start], reaches[start], OPEN, start, length, floor, steps
-        )
+        if live[start]:
+            forward, symbols = predicted[start], keys_of(phrases, start, start)
+            spread(corners_up, reaches[start], forward, floor)
+            _single_steps(
+                corner, symbols, forward, reaches[start], np.int64(OPEN), start, length, steps
+            )
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@helper
 def _single_steps(
     matrix: Sparse,
-    category: np.ndarray,
+    parents: np.ndarray,
     outside: np.ndarray,
     inside: np.ndarray,
     kind: int,
     start: int,
     end: int,
-    floor: float,
-    steps: Any,
+    steps: Steps,
 ) -> None:
     """Steps from a node to one child over the same words, or to its word."""
-    for parent in range(len(outside)):
+    category, floor = steps.category, steps.floor
+    for parent in parents:
         if outside[parent] * inside[parent] <= floor:
             continue
-        head = node(kind, start, end, category[parent], 0)
+        head = _node(kind, start, end, category[parent], 0)
         first, stop = matrix.starts[parent], matrix.starts[parent + 1]
         for entry in range(first, stop):
             child = matrix.columns[entry]
             mass = outside[parent] * matrix.values[entry] * inside[child]
             if mass > floor:
-                _note(steps, head, node(kind, start, end, category[child], 0), NONE, mass)
+                _note(
+                    steps, head, _node(kind, start, end, category[child], 0), np.int64(NONE), mass
+                )
         if first == stop and end == start + 1:
-            _note(steps, head, NONE, NONE, outside[parent] * inside[parent])
+            _note(steps, head, np.int64(NONE), np.int64(NONE), outside[parent] * inside[parent])
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@helper
 def _first_children(
     binary: Binary,
-    category: np.ndarray,
-    phrases: Items,
-    dotted: Items,
-    dotted_outside: np.ndarray,
-    by_pair: np.ndarray,
+    lefts: Sparse,
+    key: int,
+    around: float,
+    inside: np.ndarray,
     outside: np.ndarray,
-    favour: Favour,
     start: int,
     end: int,
-    floor: float,
-    steps: Any,
+    steps: Steps,
 ) -> None:
-    """From each A -> B . C over this span down to its B."""
-    first, stop = dotted.spans[end, start, 0], dotted.spans[end, start, 1]
-    best, factors = np.zeros(len(outside)), favours(favour, start, end)
-    for item in range(first, stop):
-        if dotted_outside[item] > 0:
-            parent = binary.pair_parent[dotted.keys[item]]
-            by_pair[dotted.keys[item]] = dotted_outside[item] * factors[parent]
-            best[parent] = max(best[parent], by_pair[dotted.keys[item]])
-    for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
-        left, inside = phrases.keys[item], phrases.values[item]
-        for run in range(binary.runs_of_left[left], binary.runs_of_left[left + 1]):
-            parent = binary.run_parent[run]
-            if best[parent] * binary.run_total[run] * inside <= floor:
-                continue
-            around, last_rule = 0.0, binary.rules_of_run[run + 1] - 1
-            for rule in range(binary.rules_of_run[run], binary.rules_of_run[run + 1]):
-                around += binary.weight[rule] * by_pair[binary.pair[rule]]
-                awaited = category[binary.right[rule]]
-                if rule == last_rule or awaited != category[binary.right[rule + 1]]:
-                    outside[left] += around
-                    if around * inside > floor:
-                        head = node(DOTTED, start, end, category[parent], awaited)
-                        child = node(FINISHED, start, end, category[left], 0)
-                        _note(steps, head, child, NONE, around * inside)
-                    around = 0.0
-    for item in range(first, stop):
-        by_pair[dotted.keys[item]] = 0.0
+    """From one A -> B . C over this span, whose outside is ``around``, down to each B."""
+    category = steps.category
+    parent, awaited = category[binary.pair_parent[key]], category[binary.pair_right[key]]
+    head = _node(DOTTED, start, end, parent, awaited)
+    for entry in range(lefts.starts[key], lefts.starts[key + 1]):
+        left = lefts.columns[entry]
+        mass = around * lefts.values[entry] * inside[left]
+        if mass > 0:
+            outside[left] += around * lefts.values[entry]
+            # The A -> B . C is above the floor, so at least its main B must count.
+            if mass > steps.floor / 8:
+                child = _node(FINISHED, start, end, category[left], 0)
+                _note(steps, head, child, np.int64(NONE), mass)
 
 
 @njit(cache=True, nogil=True)
 def best_scores(steps: np.ndarray, scores: np.ndarray, nodes: int) -> np.ndarray:
     """Each step's best total. Scores are at most 0; the extra last node stands for none."""
-    best = np.full(nodes + 1, -np.inf)
+    best, totals = np.empty(nodes + 1), np.empty(len(steps))
+    for index in range(nodes):
+        best[index] = -np.inf
     best[NONE] = 0.0
-    totals = np.empty(len(steps))
     changed = True
     while changed:
         changed = False
@@ -256,14 +258,35 @@ def best_scores(steps: np.ndarray, scores: np.ndarray, nodes: int) -> np.ndarray
 
 
 @njit(cache=True)
-def complete(steps: np.ndarray, best: np.ndarray, fixed: np.ndarray) -> np.ndarray:
-    """A derivation that begins with the ``fixed`` steps, and then takes each node's best."""
-    chosen, waiting = [fixed[0]][:0], [steps[fixed[0], 0]]
-    while waiting:
-        head = waiting.pop()
-        step = fixed[len(chosen)] if len(chosen) < len(fixed) else best[head]
-        chosen.append(step)
-        for side in (2, 1):
+def complete(
+    steps: np.ndarray, best: np.ndarray, fixed: np.ndarray, facts: np.ndarray
+) -> tuple[np.ndarray, np.ndarray]:
+    """A derivation that begins with the ``fixed`` steps, and then takes each node's best.
+
+    ``facts`` has a row for each node: whether it shows, its category, start and end. The second
+    result is the tree from the top down: each shown node's last three facts, and the number of
+    nodes in its own tree.
+    """
+    room = len(steps) + len(fixed)  # No best step comes twice.
+    chosen, mothers = np.empty(room, np.int64), np.empty(room, np.int64)
+    tree = np.empty((room, 4), np.int64)
+    waiting = np.empty((room, 2), np.int64)  # A node, and its mother's place in the tree.
+    waiting[0, 0], waiting[0, 1] = steps[fixed[0], 0], NONE
+    taken, shown, depth = 0, 0, 1
+    while depth:
+        depth -= 1
+        head, mother = waiting[depth, 0], waiting[depth, 1]
+        step = chosen[taken] = fixed[taken] if taken < len(fixed) else best[head]
+        taken += 1
+        if facts[head, 0]:
+            for fact in range(3):
+                tree[shown, fact] = facts[head, fact + 1]
+            tree[shown, 3], mothers[shown], mother = 1, mother, shown
+            shown += 1
+        for side in range(2, 0, -1):
             if steps[step, side] != NONE:
-                waiting.append(steps[step, side])
-    return np.array(chosen)
+                waiting[depth, 0], waiting[depth, 1] = steps[step, side], mother
+                depth += 1
+    for below in range(shown - 1, 0, -1):
+        tree[mothers[below], 3] += tree[below, 3]
+    return chosen[:taken], tree[:shown]

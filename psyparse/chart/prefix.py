@@ -55,6 +55,8 @@ class PrefixChart:
         self.predicted = np.zeros((MAX_TOKENS, tables.size))
         #: ``begins[i, a]`` is the probability that an ``a`` begins with token ``i``.
         self.begins = np.zeros((MAX_TOKENS, tables.size))
+        #: ``attached[i, j]`` is the probability of token ``i`` as it follows a phrase from ``j``.
+        self.attached = np.zeros((MAX_TOKENS, MAX_TOKENS))
         #: ``lowest[end, start]`` bars the symbols below it from that span.
         self.lowest = np.zeros((MAX_TOKENS + 1, MAX_TOKENS), np.int64)
         nominal = np.array([label in NOUN_PHRASES for label in tables.labels])
@@ -70,7 +72,7 @@ class PrefixChart:
 
     def emissions(self, position: int) -> tuple[np.ndarray, np.ndarray]:
         """The symbols that produce a token that was read, and their probabilities."""
-        initial = not any(c.isalnum() for token in self.tokens[:position] for c in token)
+        initial = not any(map(str.isalnum, "".join(self.tokens[:position])))
         return self.tables.emissions(self.tokens[position], initial)
 
     def read(self, token: str, favoured: Favoured = NO_FAVOUR) -> float:
@@ -115,28 +117,30 @@ class PrefixChart:
         self.rewind()
 
     def _fill(self, position: int) -> float:
-        tables = self.tables
+        tables, (tags, emissions) = self.tables, self.emissions(position)
+        self.begins[position] = tables.begun_by(tags, emissions)
         while True:
-            awaited = np.zeros(tables.size)
-            awaited[tables.start] = tables.start_weight if position == 0 else 0.0
+            self.predicted[position] = 0.0
+            self.predicted[0, tables.start] += tables.start_weight * (position == 0)
             probability = read_word(
                 tables.binary,
-                *tables.corners,
+                tables.corners[0],
                 tables.chains[1],
                 self.phrases,
                 self.dotted,
                 self.predicted,
                 position,
-                *self.emissions(position),
-                awaited,
+                tags,
+                emissions,
                 self.begins[position],
+                self.attached[position],
                 self.favour,
                 self.lowest[position + 1],
                 self._threshold,
             )
             if probability != FULL:
                 return probability
-            needed = int(self.phrases.spans[position, 0, 1]) + tables.size * (position + 2)
+            needed = int(self.phrases.spans[position, 0, 1]) + tables.size * (position + 3)
             if needed > len(self.phrases.keys):
                 self.phrases = _with_more_room(self.phrases)
             else:
@@ -153,13 +157,8 @@ class PrefixChart:
 
     def begins_as(self, word_class: int) -> np.ndarray:
         """The probability that each symbol begins with the last token, as this category."""
-        begins = np.zeros(self.tables.size)
-        for tag, emission in zip(*self.emissions(len(self.tokens) - 1), strict=True):
-            if self.tables.category[tag] == word_class:
-                starts, ancestors, weights = self.tables.corners[1]
-                row = slice(starts[tag], starts[tag + 1])
-                begins[ancestors[row]] += emission * weights[row]
-        return begins
+        tags, emissions = self.emissions(len(self.tokens) - 1)
+        return self.tables.begun_by(tags, emissions * (self.tables.category[tags] == word_class))
 
     def finished(self, start: int, end: int) -> tuple[np.ndarray, np.ndarray]:
         """The predicted symbols that span these tokens, and their scaled inside probabilities.

@@ -4,14 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from psyparse.chart.tables import Binary, Sparse
-from psyparse.compiling import njit
+from psyparse.chart.paths import Paths, Sparse, add_row, spread
+from psyparse.chart.tables import Binary
+from psyparse.compiling import helper, njit
 
 FULL = -1.0
 
 
 class Items(NamedTuple):
-    """Chart entries. Those from ``i`` to ``j`` are ``spans[j, i, 0]:spans[j, i, 1]``."""
+    """Chart entries. Those from ``i`` to ``j`` are ``spans[j, i, 0]:spans[j, i, 1]``.
+
+    The phrases from ``i`` to ``i`` list the symbols that are predicted there, with no values.
+    """
 
     spans: np.ndarray
     #: A symbol for a finished phrase; a pair for a dotted rule.
@@ -32,23 +36,24 @@ class Favour(NamedTuple):
     nominal: np.ndarray
 
 
-@njit(cache=True)
-def favours(favour: Favour, start: int, end: int) -> np.ndarray:
-    """The factor on each parent's going on from a child over this span."""
+@helper
+def favour_for(favour: Favour, parent: int, start: int, end: int) -> float:
+    """The factor on a parent's going on from a child over this span."""
     first, stop = favour.starts[end, 0], favour.starts[end, 1]
-    factors = np.ones(len(favour.nominal))
-    if first <= start < stop:
-        for parent in range(len(factors)):
-            if start > first or favour.nominal[parent]:
-                factors[parent] = favour.factors[end]
-    return factors
+    favoured = first < start < stop or (first == start < stop and favour.nominal[parent])
+    return favour.factors[end] if favoured else 1.0
+
+
+@helper
+def keys_of(items: Items, start: int, end: int) -> np.ndarray:
+    """The keys of the entries over a span."""
+    return items.keys[items.spans[end, start, 0] : items.spans[end, start, 1]]
 
 
 @njit(cache=True, fastmath=True, error_model="numpy", nogil=True)
 def read_word(
     binary: Binary,
-    corners_down: Sparse,
-    corners_up: Sparse,
+    corners_down: Paths,
     chains_up: Sparse,
     phrases: Items,
     dotted: Items,
@@ -56,62 +61,59 @@ def read_word(
     position: int,
     tags: np.ndarray,
     emissions: np.ndarray,
-    awaited: np.ndarray,
     begins: np.ndarray,
+    attached: np.ndarray,
     favour: Favour,
     lowest: np.ndarray,
     threshold: float,
 ) -> float:
     """Add the word at ``position``, and return its probability given the words before it.
 
-    ``awaited`` is zero, but for the start symbol at position 0. ``predicted[i, a]`` becomes the
-    forward probability that an ``a`` starts at ``i``, and ``begins[a]`` the probability that an
-    ``a`` begins with this word. Entries whose probability given the words
+    ``begins[a]`` is the probability that an ``a`` begins with this word.
+    ``predicted[position]`` is zero, but for the start symbol at position 0, and becomes the forward
+    probability that each symbol starts there. ``attached[i]`` becomes the probability of the word
+    as the start of a sister to a phrase from ``i``. Entries whose probability given the words
     read is below ``threshold`` are left out. So are symbols below ``lowest[i]`` from ``i`` to
     this word. Returns ``FULL`` if the items need more room.
     """
-    begins[:] = 0.0
-    for index in range(len(tags)):
-        add_row(corners_up, tags[index], emissions[index], begins)
+    here, probability = predicted[position], 0.0
     if position == 0:
-        probability = np.sum(awaited * begins)
-        dotted.spans[0, 0] = 0
-        phrases.spans[0, 0] = 0
+        for symbol in range(len(here)):
+            probability += here[symbol] * begins[symbol]
     else:
         probability = _open_rules(
-            binary, phrases, dotted, predicted, position, begins, awaited, favour, threshold
+            binary, phrases, dotted, predicted, position, begins, attached, favour, threshold
         )
     if probability <= 0:
         return probability
 
     # Predict, through all chains of left corners at once.
-    here = predicted[position]
-    here[:] = 0.0
-    for symbol in range(len(awaited)):
-        if awaited[symbol] * begins[symbol] > threshold * probability:
-            add_row(corners_down, symbol, awaited[symbol], here)
-    for symbol in range(len(awaited)):
-        if here[symbol] * begins[symbol] <= threshold * probability:
+    used = phrases.spans[position, 0, 1] * (position > 0)
+    if used + len(here) > len(phrases.keys):
+        return FULL
+    spread(corners_down, here, begins, threshold * probability)
+    phrases.spans[position, position, 0] = used
+    for symbol in range(len(here)):
+        if here[symbol] * begins[symbol] > threshold * probability:
+            phrases.keys[used] = symbol
+            used += 1
+        else:
             here[symbol] = 0.0
+    phrases.spans[position, position, 1] = used
 
-    # Scan.
-    inside = np.zeros((position + 1, len(awaited)))
+    # Scan. Only what is predicted can be completed, so only that is ever read from `inside`.
+    inside = np.empty((position + 1, len(here)))
+    for start in range(position + 1):
+        for symbol in keys_of(phrases, start, start):
+            inside[start, symbol] = 0.0
     for index in range(len(tags)):
-        if here[tags[index]] > 0:
-            inside[position, tags[index]] = emissions[index] / probability
+        inside[position, tags[index]] = emissions[index] / probability
     if not _complete(binary, chains_up, phrases, dotted, predicted, inside, lowest, threshold):
         return FULL
     return probability
 
 
-@njit(cache=True, fastmath=True, inline="always")
-def add_row(matrix: Sparse, row: int, factor: float, target: np.ndarray) -> None:
-    """Add a multiple of one row of a matrix to ``target``."""
-    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
-        target[matrix.columns[entry]] += factor * matrix.values[entry]
-
-
-@njit(cache=True, fastmath=True, error_model="numpy")
+@helper
 def _open_rules(
     binary: Binary,
     phrases: Items,
@@ -119,41 +121,43 @@ def _open_rules(
     predicted: np.ndarray,
     end: int,
     begins: np.ndarray,
-    awaited: np.ndarray,
+    attached: np.ndarray,
     favour: Favour,
     threshold: float,
 ) -> float:
-    """B from i to end, and A -> B C with A predicted at i, give A -> B . C.
+    """B from i to end, and A -> B C with A predicted at i, give A -> B . C, which awaits C.
 
     This waits for the word after ``end``, so that only a C that can begin with it is kept.
     """
     runs_of_left, run_parent, run_total, rules_of_run, right, pair, weight = binary[:7]
-    fits = np.full(len(run_parent), -1.0)  # P(a run's right child begins with the word)
     gathered = np.zeros(len(binary.pair_parent))
     touched = np.empty(len(gathered) + 1, np.uint32)
-    ceiling = begins.max()
+    runs = np.empty(len(run_parent) + 1, np.uint32)
+    ceiling, probability = 0.0, 0.0
+    for value in begins:
+        ceiling = max(ceiling, value)
     used = dotted.spans[end - 1, 0, 1]
-    probability = 0.0
     for start in range(end - 1, -1, -1):
-        dotted.spans[end, start] = used
-        if phrases.spans[end, start, 0] == phrases.spans[end, start, 1]:
-            continue
-        count = np.uint64(0)
-        factors = favours(favour, start, end)
-        forward = predicted[start] * factors
+        dotted.spans[end, start, 0] = used
+        count, before, forward = np.uint64(0), probability, predicted[start]
+        if favour.starts[end, 0] <= start < favour.starts[end, 1]:
+            forward = forward.copy()
+            for parent in keys_of(phrases, start, start):
+                forward[parent] *= favour_for(favour, parent, start, end)
         for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
             left, inside = phrases.keys[item], phrases.values[item]
+            # Writing every run and keeping some is faster than a branch that is a toss-up.
+            live, least = np.uint64(0), threshold * probability / (inside * ceiling)
             for run in range(runs_of_left[left], runs_of_left[left + 1]):
-                reach = forward[run_parent[run]] * inside
-                if reach * run_total[run] * ceiling <= threshold * probability:
-                    continue
-                if fits[run] < 0:
-                    total = 0.0
-                    for rule in range(rules_of_run[run], rules_of_run[run + 1]):
-                        total += weight[rule] * begins[right[rule]]
-                    fits[run] = total
-                probability += reach * fits[run]
-                if reach * fits[run] > threshold * probability:
+                runs[live] = run
+                live += np.uint64(forward[run_parent[run]] * run_total[run] > least)
+            for index in range(live):
+                run, fits = runs[index], 0.0
+                for rule in range(rules_of_run[run], rules_of_run[run + 1]):
+                    fits += weight[rule] * begins[right[rule]]
+                reach = forward[run_parent[run]] * inside * fits
+                probability += reach
+                if reach > threshold * probability:
                     for rule in range(rules_of_run[run], rules_of_run[run + 1]):
                         touched[count] = pair[rule]
                         count += np.uint64(gathered[pair[rule]] == 0)
@@ -161,18 +165,19 @@ def _open_rules(
         if used + count > len(dotted.keys):
             return FULL
         for key in touched[:count]:
-            reach = forward[binary.pair_parent[key]] * gathered[key]
-            if reach * begins[binary.pair_right[key]] > threshold * probability:
-                awaited[binary.pair_right[key]] += reach
+            parent, awaited = binary.pair_parent[key], binary.pair_right[key]
+            reach = forward[parent] * gathered[key]
+            if reach * begins[awaited] > threshold * probability:
+                predicted[end, awaited] += reach
                 dotted.keys[used] = key
-                dotted.values[used] = gathered[key] * factors[binary.pair_parent[key]]
+                dotted.values[used] = gathered[key] * favour_for(favour, parent, start, end)
                 used += 1
             gathered[key] = 0.0
-        dotted.spans[end, start, 1] = used
+        dotted.spans[end, start, 1], attached[start] = used, probability - before
     return probability
 
 
-@njit(cache=True, fastmath=True, error_model="numpy")
+@helper
 def _complete(
     binary: Binary,
     chains_up: Sparse,
@@ -185,29 +190,30 @@ def _complete(
 ) -> bool:
     """A -> B . C from i to j, and C from j to end, give A from i to end."""
     end, size = inside.shape
-    used = phrases.spans[end - 1, 0, 1]
-    closed = np.zeros(size)
+    used = phrases.spans[end - 1, end - 1, 1]
     for middle in range(end - 1, -1, -1):
         if used + size > len(phrases.keys):
             return False
-        forward = predicted[middle]
-        closed[:] = 0.0
-        for symbol in range(lowest[middle], size):
-            if inside[middle, symbol] * forward[symbol] > threshold:
+        forward, expected, closed = (
+            predicted[middle],
+            keys_of(phrases, middle, middle),
+            np.zeros(size),
+        )
+        for symbol in expected:
+            if inside[middle, symbol] * forward[symbol] > threshold and symbol >= lowest[middle]:
                 add_row(chains_up, symbol, inside[middle, symbol], closed)
         phrases.spans[end, middle, 0] = used
-        for symbol in range(lowest[middle], size):
-            if closed[symbol] * forward[symbol] > threshold:
+        for symbol in expected:
+            if closed[symbol] * forward[symbol] > threshold and symbol >= lowest[middle]:
                 phrases.keys[used], phrases.values[used] = symbol, closed[symbol]
                 used += 1
         phrases.spans[end, middle, 1] = used
         if used > phrases.spans[end, middle, 0]:
             for start in range(middle):
-                target = inside[start]
                 for item in range(dotted.spans[middle, start, 0], dotted.spans[middle, start, 1]):
                     key = dotted.keys[item]
                     finished = dotted.values[item] * closed[binary.pair_right[key]]
-                    target[binary.pair_parent[key]] += finished
+                    inside[start, binary.pair_parent[key]] += finished
     return True
 
 
@@ -218,11 +224,13 @@ def all_awaited(
     """The forward probability of each right child after ``end``, before its word is known."""
     reach = np.zeros(len(binary.run_parent))
     for start in range(end):
-        forward = predicted[start] * favours(favour, start, end)
         for item in range(phrases.spans[end, start, 0], phrases.spans[end, start, 1]):
             left = phrases.keys[item]
             for run in range(binary.runs_of_left[left], binary.runs_of_left[left + 1]):
-                reach[run] += forward[binary.run_parent[run]] * phrases.values[item]
+                parent = binary.run_parent[run]
+                forward = predicted[start, parent] * phrases.values[item]
+                if forward > 0:
+                    reach[run] += forward * favour_for(favour, parent, start, end)
     awaited = np.zeros(predicted.shape[1])
     for run in range(len(reach)):
         for rule in range(binary.rules_of_run[run], binary.rules_of_run[run + 1]):

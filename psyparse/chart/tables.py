@@ -21,11 +21,11 @@ import numpy as np
 from scipy import sparse
 
 from psyparse.chart.flatten import FlatSymbol, flatten, shown_as
-from psyparse.errors import InputError
+from psyparse.chart.paths import Paths, Sparse, spread
 from psyparse.grammar.refined.model import NO_CHILD, RefinedGrammar
 from psyparse.grammar.rules import Grammar, Word
 
-MAX_RECURSIVE_SYMBOLS = 4000
+_BEGUN_BYTES = 2**24
 NOUN_PHRASES = ("NP", "DP")
 #: The labels that are taken for clauses where a grammar declares none.
 _SENTENCES = ("S", "SBARQ", "SINV", "SQ", "IP", "TP", "CP")
@@ -42,21 +42,6 @@ class Kind(IntEnum):
     WORD = 2
     #: The rest of a long rule.
     HIDDEN = 3
-
-
-class Sparse(NamedTuple):
-    """A matrix by rows: those of row ``r`` are the entries ``starts[r]:starts[r + 1]``."""
-
-    starts: np.ndarray
-    columns: np.ndarray
-    values: np.ndarray
-
-    @classmethod
-    def of(cls, matrix: sparse.sparray) -> Sparse:
-        """The same as a SciPy matrix."""
-        rows = sparse.csr_array(matrix)
-        rows.sort_indices()
-        return cls(rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data)
 
 
 class Binary(NamedTuple):
@@ -174,15 +159,31 @@ class Tables:
         return Sparse.of(self.unary.T)
 
     @cached_property
-    def corners(self) -> tuple[Sparse, Sparse]:
-        """The left-corner relation in closed form: by ancestor, and by descendant."""
-        closed = closure(self.corner)
-        return Sparse.of(closed), Sparse.of(closed.T)
+    def corners(self) -> tuple[Paths, Paths]:
+        """The left-corner relation in closed form: downwards, and upwards."""
+        return Paths.along(self.corner), Paths.along(self.corner.T)
+
+    def begun_by(self, tags: np.ndarray, emissions: np.ndarray) -> np.ndarray:
+        """The probability that each symbol begins with a word, from those that produce it."""
+        key, known = tags.tobytes() + emissions.tobytes(), self._begun
+        if (begins := known.pop(key, None)) is None:
+            begins = np.zeros(self.size)
+            begins[tags] = emissions
+            spread(self.corners[1], begins, np.ones(self.size), 0.0)
+            if len(known) * begins.nbytes > _BEGUN_BYTES:
+                known.pop(next(iter(known)), None)
+        known[key] = begins
+        return begins
+
+    @cached_property
+    def _begun(self) -> dict[bytes, np.ndarray]:
+        """The latest results of `begun_by`, the least recently used first."""
+        return {}
 
     @cached_property
     def chains(self) -> tuple[Sparse, Sparse]:
         """Chains of unary rules in closed form: by top, and by bottom."""
-        closed = closure(self.unary)
+        closed = Paths.along(self.unary).matrix()
         return Sparse.of(closed), Sparse.of(closed.T)
 
     @cached_property
@@ -209,42 +210,19 @@ class Tables:
             (pairs % self.size).astype(np.uint32),
         )
 
+    @cached_property
+    def lefts(self) -> Sparse:
+        """The weight of each left child, by the pair of `binary`."""
+        binary = self.binary
+        counts = np.diff(binary.rules_of_run[binary.runs_of_left])
+        places = binary.pair, np.repeat(np.arange(self.size), counts)
+        shape = len(binary.pair_parent), self.size
+        return Sparse.of(sparse.coo_array((binary.weight, places), shape=shape))
+
 
 def _stem(label: str) -> str:
     """A label without its annotations: ``S`` for ``S-TPC`` or ``S^VP``."""
     return re.split(r"[-^_=\[]", label)[0].upper()
-
-
-def closure(step: sparse.csr_array) -> sparse.csr_array:
-    """The sum of all powers of a matrix: the weight of paths of any length, cycles included.
-
-    The sum is taken as (1 + M)(1 + M²)(1 + M⁴)..., which never subtracts, so that what cannot be
-    reached stays exactly 0.
-    """
-    core = np.flatnonzero((step.sum(0) > 0) & (step.sum(1) > 0))
-    if len(core) > MAX_RECURSIVE_SYMBOLS:
-        raise InputError(
-            f"the grammar has {len(core)} phrase categories that can begin another phrase; "
-            f"the limit is {MAX_RECURSIVE_SYMBOLS}"
-        )
-    power, total = step[core][:, core].toarray(), np.eye(len(core))
-    for doubling in range(64):
-        if power.max(initial=0) < (1e-18 if 2**doubling > len(core) else 1e-300):
-            break
-        if power.max() > 1e30 or doubling == 63:
-            raise InputError(
-                "the weights of the grammar's recursive rules add up to infinity; "
-                "make each symbol's probabilities sum to 1"
-            )
-        total += total @ power
-        power = power @ power
-        power[power < 1e-150] = 0
-    into, out_of = step[:, core], step[core]
-    if step.shape[0] < 3000:  # Dense products are faster while they are small.
-        through = sparse.csr_array(into @ (total @ out_of))
-    else:
-        through = into @ sparse.csr_array(total) @ out_of
-    return sparse.eye_array(step.shape[0], format="csr") + step + through
 
 
 _compiled: WeakKeyDictionary[Grammar | RefinedGrammar, Tables] = WeakKeyDictionary()

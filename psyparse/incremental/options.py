@@ -57,7 +57,7 @@ class Option:
     def word_class(self) -> int:
         """The number of the category that it gives the current word."""
         assert self.partial.last
-        return self.partial.last.node.category
+        return self.partial.last.category
 
     @cached_property
     def node(self) -> Node:

@@ -23,6 +23,7 @@ from psyparse.incremental.viability import Belief, Choices, Viability
 
 #: A weighted grammar with this many rules, or with classes of unknown words, is broad.
 _BROAD_RULES = 1000
+_NEVER_DRAWN = Random(0)
 
 #: Called before each token with the chart and the favour shown; its result, after the token.
 Probe = Callable[[PrefixChart, Favoured], Callable[[], Mapping[str, float]]]
@@ -90,6 +91,11 @@ class Reader:
         refined = isinstance(self._grammar, RefinedGrammar)
         return tokenize(word, None if refined else self._grammar.vocabulary)[0]
 
+    def _prepare(self, words: Sequence[str]) -> None:
+        """Fill the chart ahead. No result changes, but the rules stay in the processor's cache."""
+        all(self._chart.read(token) for word in words for token in self._tokens(word))
+        self._chart.rewind()
+
     def read(self, word: str) -> Reading:
         """Read one displayed word, with any punctuation that is attached to it."""
         return Reading(word, tuple(self._read_token(token) for token in self._tokens(word)))
@@ -155,7 +161,8 @@ class Reader:
             self._scorer, self._tolerance, self._exact, strategy._width, finished=not token
         )
         # Seeded by the words so far, so that no draw depends on later words or other sentences.
-        random = Random(f"{self._seed} {tokens} {token}")
+        draws = type(strategy).choose is not Strategy.choose
+        random = Random(f"{self._seed} {tokens} {token}") if draws else _NEVER_DRAWN
         found: dict[Belief, Choices] = {}
         grown: dict[tuple[Option, ...], Belief] = {}
         chosen: list[Option | None] = []

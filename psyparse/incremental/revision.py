@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Container
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -67,21 +68,37 @@ class Change:
     revision: Revision | None
 
 
-def parts(root: Node, tables: Tables) -> tuple[list[Phrase], list[Phrase]]:
-    """A tree's phrases, parents first, and its word classes in order."""
-    phrases, words = [], []
-    stack = [Phrase(root, (), None)]
+def parts(
+    root: Node, tables: Tables, skimmed: Container[tuple[object, ...]] = ()
+) -> tuple[list[Phrase], list[Phrase]]:
+    """A tree's phrases, parents first, and its word classes in order.
+
+    Of a node whose category, start and end are in ``skimmed``, only the left edge is listed.
+    """
+    phrases, words, is_phrase = [], [], tables.is_phrase
+    stack: list[tuple[Node, Path, Path | None, bool]] = [(root, (), None, False)]
     while stack:
-        part = stack.pop()
-        node, mother = part.node, part.mother
-        if tables.is_phrase[node.category]:
-            phrases.append(part)
-            mother = part.path
-        if not node.children:
-            words.append(part)
-        for index in range(len(node.children) - 1, -1, -1):
-            stack.append(Phrase(node.children[index], (*part.path, index), mother))
+        node, path, mother, edge_only = stack.pop()
+        children = node.children
+        if not children:
+            words.append(Phrase(node, path, mother))
+        if is_phrase[node.category]:
+            phrases.append(Phrase(node, path, mother))
+            mother = path
+        if children:
+            edge_only = edge_only or node[:3] in skimmed
+            for index in range(0 if edge_only else len(children) - 1, -1, -1):
+                stack.append((children[index], (*path, index), mother, edge_only))
     return phrases, words
+
+
+def _finished(node: Node) -> set[Node]:
+    """The finished children of the nodes on a tree's right edge."""
+    found: set[Node] = set()
+    while node.children:
+        found.update(node.children[:-1])
+        node = node.children[-1]
+    return found
 
 
 def _before(node: Node, end: int) -> Node:
@@ -99,10 +116,10 @@ def compare(old: Node | None, new: Node, tables: Tables, provisional: bool = Tru
 
     With ``provisional``, what the old one made of its last word counts for little in the cost.
     """
-    after, new_words = parts(new, tables)
     if old is None:
-        return Change(_paths(after), (), 0, None)
-    before, old_words = parts(old, tables)
+        return Change(_paths(parts(new, tables)[0]), (), 0, None)
+    shared = {node[:3] for node in _finished(old) & _finished(new)}
+    (before, old_words), (after, new_words) = parts(old, tables, shared), parts(new, tables, shared)
     read = old.end
     successor = _match(before, after, read)
     kept = {phrase.path for phrase in successor.values()}
@@ -113,7 +130,7 @@ def compare(old: Node | None, new: Node, tables: Tables, provisional: bool = Tru
     recategorised = [
         now
         for was, now in zip(old_words, new_words, strict=False)
-        if _word_class(was.node, tables) != _word_class(now.node, tables)
+        if was.node != now.node and _word_class(was.node, tables) != _word_class(now.node, tables)
     ]
     lowered = [
         phrase

@@ -97,12 +97,9 @@ class Rivals:
         if old is None or not found:
             return found
         posterior, tables = self._posterior, self._scorer.tables
-        had = [part.node for group in parts(old, tables) for part in group]
-        ends = np.minimum(posterior.end, old.end)
-        known = np.isin(
-            (posterior.category * 256 + posterior.start) * 256 + ends,
-            [(node.category * 256 + node.start) * 256 + node.end for node in had],
-        )
+        had = {part.node[:3] for group in parts(old, tables) for part in group}
+        spans = posterior.category, posterior.start, np.minimum(posterior.end, old.end)
+        known = np.array([span in had for span in zip(*(a.tolist() for a in spans), strict=True)])
         novel = posterior.shown & ~known & (posterior.start < old.end)
         found += self._weigh(posterior.likeliest(_NOVELTY * novel, self._reach), count // 2)
         return list({id(partial): partial for partial in found}.values())
@@ -161,19 +158,16 @@ class Viability:
             options = [option for option in options if not option.revision] or options
         return Choices(self._sentences(options) or options, best, support)
 
-    def local_categories(self, old: Partial) -> dict[int, float]:
+    def local_categories(self, old: Partial) -> list[tuple[int, float]]:
         """P(the token's category | the token, and the word before as ``old`` has it).
 
         It is empty where that can force no revision.
         """
         chart, tables = self._scorer.chart, self._scorer.tables
         if self._finished or not old.last or self._tolerance == inf:
-            return {}
-        tags, emissions = chart.emissions(len(chart.tokens) - 1)
-        before = neighbours_of(tables).after(old.last.node.category)[tags].dot(old.last.inside)
-        masses = np.bincount(tables.category[tags], before * emissions)
-        found = np.flatnonzero(masses)
-        return dict(zip(found.tolist(), (masses[found] / masses.sum()).tolist(), strict=True))
+            return []
+        word, inside = chart.emissions(len(chart.tokens) - 1), self._scorer.inside(old.last)
+        return neighbours_of(tables).classes(old.last.category, inside, *word)
 
     def repairs_for(self, old: Partial, word_class: int) -> list[Option]:
         """The ways to revise an analysis, if it has no room for the token as this category.

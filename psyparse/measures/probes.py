@@ -7,6 +7,7 @@ from collections.abc import Callable
 
 import numpy as np
 
+from psyparse.chart.paths import spread
 from psyparse.chart.posterior import Posterior
 from psyparse.chart.prefix import Favoured, PrefixChart
 
@@ -16,9 +17,8 @@ _FLOOR = 1e-6
 def _next_classes(chart: PrefixChart, favoured: Favoured) -> np.ndarray:
     """The probability of each symbol as the next word's class, and last, of the sentence's end."""
     tables = chart.tables
-    corners = tables.corners[0]
-    forward = np.repeat(chart.awaited(favoured), np.diff(corners.starts)) * corners.values
-    classes = np.bincount(corners.columns, forward, tables.size)
+    classes = chart.awaited(favoured)
+    spread(tables.corners[0], classes, np.ones(tables.size), 0.0)
     classes[np.diff(tables.corner_rows.starts) > 0] = 0
     outcomes = np.append(classes, chart.end_probability(insist=False))
     return outcomes / (outcomes.sum() or 1)

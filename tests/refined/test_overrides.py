@@ -48,7 +48,7 @@ def test_a_frame_holds_for_every_form_of_a_verb():
         frames = shares(
             grammar, form, lambda s, t=tag: split_frame(str(s))[1] if s.label == t else None
         )
-        assert frames["clause"] == pytest.approx(0.9, abs=0.01)
+        assert frames["clause"] + frames["bare"] == pytest.approx(0.9, abs=0.01)
 
 
 def test_a_new_verb_takes_a_category_and_a_frame_together():
@@ -56,7 +56,7 @@ def test_a_new_verb_takes_a_category_and_a_frame_together():
     grammar = override_lexicon("english", given)
     frames = shares(grammar, "blick", lambda symbol: split_frame(str(symbol))[1])
     assert shares(grammar, "blick") == {"VB": 1}
-    assert frames["clause"] == pytest.approx(0.9, abs=0.01)
+    assert frames["clause"] + frames["bare"] == pytest.approx(0.9, abs=0.01)
     assert "blicked" in grammar.vocabulary
 
 

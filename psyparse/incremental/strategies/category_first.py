@@ -32,7 +32,7 @@ class CategoryFirst(Strategy):
 
     def _divide(self, usual: Option, viability: Viability) -> list[Option]:
         choices: list[Option] = []
-        for category, share in viability.local_categories(usual.source).items():
+        for category, share in viability.local_categories(usual.source):
             if share >= _LEAST_SHARE and category != usual.word_class:
                 repairs = viability.repairs_for(usual.source, category)
                 if repairs and (repair := min(repairs, key=self.effort)).revision:

@@ -108,12 +108,12 @@ class _InContext(Strategy):
         """Where the definite noun phrase starts that has just failed to pick out one referent."""
         if not partial.last or not self.strength:
             return None
-        noun = option.tokens[partial.last.node.start]
+        noun = option.tokens[partial.last.start]
         labels = option.tables.labels
         phrase = next((f for f in partial.frames() if labels[f.category] in NOUN_PHRASES), None)
         if phrase is None or option.tokens[phrase.start].lower() != "the":
             return None
-        modified = any(labels[child.node.category] in NOUN_PHRASES for child in phrase.children)
+        modified = any(labels[child.category] in NOUN_PHRASES for child in phrase.children)
         return phrase.start if not modified and self.model.candidates(noun) > 1 else None
 
 

@@ -1,0 +1,120 @@
+"""Sparse matrices for the kernels, and the weight of paths of any length along them."""
+
+from __future__ import annotations
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from psyparse.compiling import helper, njit
+from psyparse.errors import InputError
+
+MAX_RECURSIVE_SYMBOLS = 4000
+
+
+class Sparse(NamedTuple):
+    """A matrix by rows: those of row ``r`` are the entries ``starts[r]:starts[r + 1]``."""
+
+    starts: np.ndarray
+    columns: np.ndarray
+    values: np.ndarray
+
+    @classmethod
+    def of(cls, matrix: sparse.sparray) -> Sparse:
+        """The same as a SciPy matrix."""
+        rows = sparse.csr_array(matrix)
+        rows.sort_indices()
+        return cls(rows.indptr.astype(np.uint32), rows.indices.astype(np.uint32), rows.data)
+
+
+class Paths(NamedTuple):
+    """The sum of all powers of a matrix, in parts that stay small.
+
+    A path may start at one of the `sources`, which no step leads to. It then wanders in the `core`,
+    where cycles are, and may end with one step to a symbol that no step leaves.
+    """
+
+    sources: np.ndarray
+    core: np.ndarray
+    #: The weight of all paths from each member of the core to each other.
+    within: np.ndarray
+    #: The single steps into the core, out of it or past it.
+    outer: Sparse
+
+    @classmethod
+    def along(cls, step: sparse.sparray) -> Paths:
+        """The paths that go from rows to columns."""
+        step = sparse.coo_array(step)
+        entered, left = step.sum(0) > 0, step.sum(1) > 0
+        core = np.flatnonzero(entered & left)
+        if len(core) > MAX_RECURSIVE_SYMBOLS:
+            raise InputError(
+                f"the grammar has {len(core)} phrase categories that can begin another phrase; "
+                f"the limit is {MAX_RECURSIVE_SYMBOLS}"
+            )
+        outer = ~(entered[step.row] & left[step.col])
+        places = step.row[outer], step.col[outer]
+        return cls(
+            np.flatnonzero(left & ~entered).astype(np.uint32),
+            core.astype(np.uint32),
+            _sum_of_powers(step.tocsr()[core][:, core].toarray()),
+            Sparse.of(sparse.coo_array((step.data[outer], places), shape=step.shape)),
+        )
+
+    def matrix(self) -> sparse.csr_array:
+        """The whole sum. It can be far larger than its parts."""
+        starts, columns, values = self.outer
+        size = len(starts) - 1
+        outer = sparse.csr_array((values, columns, starts), shape=(size, size))
+        same = sparse.eye_array(size, format="csr")
+        pick = same[self.core]
+        from_core = pick.T @ pick @ outer
+        wander = same + pick.T @ sparse.csr_array(self.within - np.eye(len(self.core))) @ pick
+        return (same + outer - from_core) @ wander @ (same + from_core)
+
+
+def _sum_of_powers(power: np.ndarray) -> np.ndarray:
+    """(1 + M)(1 + M²)(1 + M⁴)... never subtracts, so what cannot be reached stays exactly 0."""
+    total = np.eye(len(power))
+    for doubling in range(64):
+        if power.max(initial=0) < (1e-18 if 2**doubling > len(power) else 1e-300):
+            break
+        if power.max() > 1e30 or doubling == 63:
+            raise InputError(
+                "the weights of the grammar's recursive rules add up to infinity; "
+                "make each symbol's probabilities sum to 1"
+            )
+        total += total @ power
+        power = power @ power
+        power[power < 1e-150] = 0
+    return total
+
+
+@helper
+def add_row(matrix: Sparse, row: int, factor: float, target: np.ndarray) -> None:
+    """Add a multiple of one row of a matrix to ``target``."""
+    for entry in range(matrix.starts[row], matrix.starts[row + 1]):
+        target[matrix.columns[entry]] += factor * matrix.values[entry]
+
+
+@njit(cache=True, fastmath=True)
+def spread(paths: Paths, values: np.ndarray, worth: np.ndarray, floor: float) -> None:
+    """Add to ``values`` all that flows from them along the paths.
+
+    A symbol passes nothing on unless its value times its ``worth`` is above ``floor``.
+    """
+    for symbol in paths.sources:
+        if values[symbol] * worth[symbol] > floor:
+            add_row(paths.outer, symbol, values[symbol], values)
+    core, within = paths.core, paths.within
+    reached = np.zeros(len(core))
+    for row in range(len(core)):
+        value = values[core[row]]
+        if value * worth[core[row]] > floor:
+            for column in range(len(core)):
+                reached[column] += value * within[row, column]
+    for row in range(len(core)):
+        values[core[row]] = reached[row]
+        if reached[row] * worth[core[row]] > floor:
+            add_row(paths.outer, core[row], reached[row], values)
