@@ -21,7 +21,7 @@ from psyparse.grammar.tree import Tree
 from psyparse.grammar.treebank import read_treebank
 
 _ROUNDS = 3
-#: The best of the seeds 0 to 2 on the project's own stimuli.
+#: The best of the seeds 0 to 3 on the project's own stimuli.
 _SEED = 2
 #: Treebanks are full of headings and signatures, and experiments are not.
 _FRAGMENT_WEIGHT = 0.05

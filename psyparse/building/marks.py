@@ -26,11 +26,15 @@ _HOMES = {
     "JJ": ("NP", "NX", "NML", "WHNP", "UCP"),
     "VB": ("NP", "NX", "NML"),
     "RB": ("ADVP",),
+    "IN": ("PP", "SBAR", "WHPP"),
 }
 _SEPARATORS = (",", "CC", ":", ".")
 _JOINERS = (",", "CC", "CONJP", "SYM", "HYPH")
+#: What can stand between two tensed clauses. The bare words are such as *so* and *for*.
+_BREAKS = (*_SEPARATORS, *_JOINERS, "``", "''", "-LRB-", "PRN", "RB", "IN", "UH")
 _HOSTS = ("NP", "VP", "PP", "ADJP", "ADVP", "QP")
 _CLAUSES = ("S", "SQ", "SINV")
+_QUESTIONS = ("SQ", "SBARQ")
 
 
 @dataclass(eq=False)
@@ -146,6 +150,10 @@ def _forms(node: _Node, parent: _Node | None, perfect: bool) -> None:
         node.form = _subordinate_kind(node, parent)
         if (opener := node.find("IN")) and node.form in ("that", "adv"):
             opener.extra.append(node.form)
+    elif node.label == "PP" and node.children[0].label == "IN":
+        if any(map(_is_tensed, node.children[1:2])):
+            node.children[0].extra.append("adv")
+            node.label, node.form = "SBAR", "adv"
     elif node.label == "NP" and not node.is_wh_noun:
         node.form = _number(node)
         if node.functions & _ADJUNCTS and parent and parent.label != "PP":
@@ -248,7 +256,7 @@ def _role(node: _Node) -> str:
         return "pred"
     if node.label == "VP":
         return "aux"
-    if node.functions & _ADJUNCTS:
+    if node.functions & _ADJUNCTS and node.form != "zero":
         return ""
     if node.label == "SBAR":
         return {"that": "clause", "zero": "bare", "wh": "wh"}.get(node.form, "")
@@ -276,7 +284,7 @@ def _frames(node: _Node) -> None:
                 verb.extra.append(_verb_form(verb, False))
             verb.extra.append(frame)
     for child in node.children:
-        # An open-class word away from home, as in *such as*, is a matter of that one word.
+        # A word away from home, as in *such as*, is a matter of that one word.
         homes = _HOMES.get(child.label[:2], (node.label,))
         if child.word and not child.extra and node.label not in homes:
             child.extra.append(f"in-{node.label if node.label in _HOSTS else 'other'}")
@@ -332,8 +340,26 @@ def _is_ill_formed(node: _Node, parent: _Node | None) -> bool:
         node.label == "S" and finite and finite[0] is not node.find("VP"),
         "subjectless" in node.extra and parent and not _may_lack_subject(node, parent),
         node.label == "SBAR" and node.children[0].label == "NP" and not node.children[0].is_wh_noun,
+        any(_is_tensed(c) and _needs_break(node, i) for i, c in enumerate(node.children)),
+        node.label in ("SQ", "SINV") and not node.find(*VERBS, "MD", "VP", node.label),
+        node.label == "UCP" and not node.find(*_JOINERS, ":"),
     )
     return any(faults) or any(_is_ill_formed(child, node) for child in node.children)
+
+
+def _is_tensed(node: _Node) -> bool:
+    finite = node.label in ("S", "VP") and node.form in ("fin", *_FINITE)
+    return finite or node.label in _QUESTIONS
+
+
+def _needs_break(node: _Node, index: int) -> bool:
+    """Whether a tensed clause that began at this child would run on from the one before."""
+    for child in reversed(node.children[:index]):
+        if child.label in _BREAKS:
+            return False
+        if _is_tensed(child) or node.label == "NP" or (node.label == "VP" and child.label in VERBS):
+            return any(map(_is_tensed, node.children[index:]))
+    return False
 
 
 def _follows_noun(subject: _Node, clause: _Node) -> bool:
@@ -367,8 +393,11 @@ def _lacks(node: _Node, index: int) -> list[str]:
         c.label == last.label for c in rest
     )
     if last.label == "NP" and last.form != "adv" and node.subject in rest:
-        return ["topic", *_complements(node, rest)]
-    return [*(["and"] * between_conjuncts), *_complements(node, rest)]
+        return ["topic", *["and"] * _needs_break(node, index), *_complements(node, rest)]
+    unjoined = node.label == "UCP" and not any(c.label in _JOINERS for c in node.children[:index])
+    joins = between_conjuncts or unjoined or _needs_break(node, index)
+    quotes = node.label in _HOSTS and any(c.label != "VP" and _is_tensed(c) for c in rest)
+    return [*["and"] * joins, *["sentence"] * quotes, *_complements(node, rest)]
 
 
 def _complements(node: _Node, rest: list[_Node]) -> list[str]:
@@ -382,9 +411,8 @@ def _complements(node: _Node, rest: list[_Node]) -> list[str]:
         if roles[:2] == ["obj", "obj"]:
             roles[0] = "recipient"
         # A phrase that looks like a complement and is none must not come free to every verb.
-        stray = next(
-            (i for i, c in enumerate(rest) if not c.role and _role(c) in ("obj", "pred")), None
-        )
+        alike = ("obj", "pred", "bare")
+        stray = next((i for i, c in enumerate(rest) if not c.role and _role(c) in alike), None)
         if stray is not None and not roles:
             roles = ["aside" if any(c.label in _SEPARATORS for c in rest[:stray]) else "stray"]
         return [*roles[:2], *gap] or ["passive"] * (node.form == "pass")

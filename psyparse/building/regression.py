@@ -61,4 +61,6 @@ def _matrix(rows: Sequence[Mapping[str, float]], names: Sequence[str]) -> sparse
     starts = np.cumsum([0, *map(len, rows)])
     columns = [column[name] for row in rows for name in row]
     values = np.array([value for row in rows for value in row.values()], float)
-    return sparse.csr_array((values, columns, starts), shape=(len(rows), len(names)))
+    matrix = sparse.csr_array((values, columns, starts), shape=(len(rows), len(names)))
+    matrix.sort_indices()  # The order of a sum must not vary: the optimiser magnifies rounding.
+    return matrix

@@ -36,6 +36,7 @@ _RATED_FRAMES = (
 #: Shares below about this are mostly the noise of automatic trees and web text.
 _NOISE = 0.1
 _MADE_ACTIVE = 0.2
+_SLIP = 0.05
 #: The share that is added to a frame that WordNet lists for all of a verb's senses.
 _LISTED = 0.2
 #: The least normalised rating at which a verb can drop *that*.
@@ -155,6 +156,9 @@ class EnglishWords:
         shares[:, uses.index("VBN pass *")] *= [
             min(1, self._transitivity(self._verb(word, "VBN")) / _TRANSITIVE) for word in words
         ]
+        for tag in VERBS:  # A known verb form under a tag that it cannot have is a slip.
+            slips = [bool(self._verb(w)) and (w, tag) not in self._lemmas for w in words]
+            shares[np.ix_(slips, [use[:3].strip() == tag for use in uses])] *= _SLIP
         shares = _sharpened(shares)
         self._pool_past(words, own, uses, shares)
         for word, seen, row in zip(words, own, shares, strict=True):
@@ -194,7 +198,8 @@ class EnglishWords:
     ) -> Counter[str]:
         """A lemma's frames in one voice, leaving out the form ``but``."""
         frames: Counter[str] = Counter()
-        for form in {form for forms in self._paradigms[lemma].values() for form in forms} - {but}:
+        own = {form for forms in self._paradigms[lemma].values() for form in forms}
+        for form in sorted(own - {but}):
             for tag, count in counts.tags.get(form, {}).items():
                 use, frame = split_frame(tag)
                 if (
@@ -245,7 +250,8 @@ class EnglishWords:
         senses = self.wordnet.get((lemma, "verb"), Senses())
         numbers = [_WORDNET_FRAMES.get(frame, ()) for frame in FRAMES]
         counts = [max((senses.frames[number] for number in own), default=0) for own in numbers]
-        if self.ratings.get(lemma, {}).get("NP Ved S", inf) < _ACCEPTABLE:
+        # The ratings cover the verbs that usually take a clause, and only those can drop *that*.
+        if self.ratings.get(lemma, {}).get("NP Ved S", -inf) < _ACCEPTABLE:
             counts[FRAMES.index("bare")] = 0
         # *Hand it to her* is listed more often than *hand her it*, which it mostly allows.
         counts[FRAMES.index("obj+obj")] += senses.frames[_DATIVE] // 4
