@@ -5,15 +5,20 @@ import logging
 import os
 import shutil
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
+from typing import Any, TypeVar
 
 from numba import config
 from numba import njit as njit
 from numba.core import event
 from numba.misc.appdirs import AppDirs
 
+_Kernel = TypeVar("_Kernel", bound=Callable[..., Any])
 #: For what only other kernels call. It compiles much faster without a way in from Python.
-helper = njit(fastmath=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True)
+helper: Callable[[_Kernel], _Kernel] = njit(  # type: ignore[call-overload]
+    fastmath=True, error_model="numpy", no_cpython_wrapper=True, no_cfunc_wrapper=True
+)
 
 
 class _Announcer(event.Listener):

@@ -7,7 +7,7 @@ Steps are summed over latent states and keyed by (head, left, right), where a no
 - ``OPEN``: a category from start that holds the last word read, and may go on.
 """
 
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -16,8 +16,8 @@ from psyparse.chart.prefix_kernels import Favour, Items, favour_for, keys_of
 from psyparse.chart.tables import Binary
 from psyparse.compiling import helper, njit
 
-FINISHED, DOTTED, OPEN = 0, 1, 2
-NONE = -1
+# Given a plain integer, Numba would compile a helper anew for each value.
+NONE, FINISHED, DOTTED, OPEN = cast(list[int], list(np.arange(-1, 3, dtype=np.int64)))
 
 
 class Steps(NamedTuple):
@@ -116,7 +116,7 @@ def step_probabilities(
                     add_row(chains_down, symbol, outside[start, symbol], own)
             if not len(own):
                 continue
-            _single_steps(unary, symbols, own, inside[start], np.int64(FINISHED), start, end, steps)
+            _single_steps(unary, symbols, own, inside[start], FINISHED, start, end, steps)
             for middle in range(start + 1, end):
                 if phrases.spans[end, middle, 0] == phrases.spans[end, middle, 1]:
                     continue
@@ -179,9 +179,7 @@ def _spine(
         if live[start]:
             forward, symbols = predicted[start], keys_of(phrases, start, start)
             spread(corners_up, reaches[start], forward, floor)
-            _single_steps(
-                corner, symbols, forward, reaches[start], np.int64(OPEN), start, length, steps
-            )
+            _single_steps(corner, symbols, forward, reaches[start], OPEN, start, length, steps)
 
 
 @helper
@@ -206,11 +204,9 @@ def _single_steps(
             child = matrix.columns[entry]
             mass = outside[parent] * matrix.values[entry] * inside[child]
             if mass > floor:
-                _note(
-                    steps, head, _node(kind, start, end, category[child], 0), np.int64(NONE), mass
-                )
+                _note(steps, head, _node(kind, start, end, category[child], 0), NONE, mass)
         if first == stop and end == start + 1:
-            _note(steps, head, np.int64(NONE), np.int64(NONE), outside[parent] * inside[parent])
+            _note(steps, head, NONE, NONE, outside[parent] * inside[parent])
 
 
 @helper
@@ -237,7 +233,7 @@ def _first_children(
             # The A -> B . C is above the floor, so at least its main B must count.
             if mass > steps.floor / 8:
                 child = _node(FINISHED, start, end, category[left], 0)
-                _note(steps, head, child, np.int64(NONE), mass)
+                _note(steps, head, child, NONE, mass)
 
 
 @njit(cache=True, nogil=True)

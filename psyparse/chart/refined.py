@@ -7,7 +7,7 @@ from itertools import islice
 from math import inf, log2
 
 from psyparse.chart.partial import Scorer
-from psyparse.chart.posterior import Posterior
+from psyparse.chart.posterior import Node, Posterior
 from psyparse.chart.prefix import PrefixChart
 from psyparse.chart.tables import tables_of
 from psyparse.grammar.refined.model import RefinedGrammar
@@ -23,21 +23,23 @@ def parse_refined(
 ) -> tuple[float, list[tuple[Tree, float]]]:
     """The sentence's log2 probability, and its best trees with theirs.
 
-    Finding the likeliest tree exactly is intractable once states are summed over. So the trees
-    whose rules are surest are drawn from the chart, at least ten, and ranked by exact probability.
+    Finding the likeliest tree exactly is intractable once states are summed over. So at least ten
+    trees are drawn from the chart in each of two orders, and ranked by exact probability.
     """
     chart = PrefixChart(tables_of(grammar), PRUNING / 100)
     if not (tokens and all(chart.read(token) for token in tokens) and chart.end_probability()):
         return -inf, []
     scorer, scale = Scorer(chart), sum(map(log2, chart.probabilities))
     wanted = max(best, _POOL)
+    found: dict[Node, float] = {}
     for floor in (1e-5, 1e-8, 1e-12):
         # Rules that are each possible may not fit together, and such trees weigh nothing.
-        pool = islice(Posterior(chart, finished=True, floor=floor).surest(), wanted * 100)
-        weighed = ((node, scorer.whole(node)) for node in pool)
-        found = list(islice((pair for pair in weighed if pair[1] > 0), wanted))
+        posterior = Posterior(chart, finished=True, floor=floor)
+        for pool in (posterior.surest(), posterior.likeliest()):
+            weighed = ((node, scorer.whole(node)) for node in islice(pool, wanted * 100))
+            found.update(islice((pair for pair in weighed if pair[1] > 0), wanted))
         if len(found) >= best:
             break
-    found.sort(key=lambda pair: -pair[1])
-    trees = [(n.tree(chart.tables, chart.tokens), scale + log2(p)) for n, p in found[:best]]
+    ranked = sorted(found.items(), key=lambda pair: -pair[1])
+    trees = [(n.tree(chart.tables, chart.tokens), scale + log2(p)) for n, p in ranked[:best]]
     return chart.log2_probability(), trees

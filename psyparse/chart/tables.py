@@ -165,20 +165,20 @@ class Tables:
 
     def begun_by(self, tags: np.ndarray, emissions: np.ndarray) -> np.ndarray:
         """The probability that each symbol begins with a word, from those that produce it."""
-        key, known = tags.tobytes() + emissions.tobytes(), self._begun
-        if (begins := known.pop(key, None)) is None:
-            begins = np.zeros(self.size)
-            begins[tags] = emissions
-            spread(self.corners[1], begins, np.ones(self.size), 0.0)
-            if len(known) * begins.nbytes > _BEGUN_BYTES:
-                known.pop(next(iter(known)), None)
-        known[key] = begins
-        return begins
+        return self._begun(tags.astype(np.int64).tobytes(), emissions.tobytes())
 
     @cached_property
-    def _begun(self) -> dict[bytes, np.ndarray]:
-        """The latest results of `begun_by`, the least recently used first."""
-        return {}
+    def _begun(self) -> Callable[[bytes, bytes], np.ndarray]:
+        upwards, ones = self.corners[1], np.ones(self.size)
+
+        @lru_cache(maxsize=_BEGUN_BYTES // ones.nbytes)
+        def begun(tags: bytes, emissions: bytes) -> np.ndarray:
+            begins = np.zeros(len(ones))
+            begins[np.frombuffer(tags, np.int64)] = np.frombuffer(emissions)
+            spread(upwards, begins, ones, 0.0)
+            return begins
+
+        return begun
 
     @cached_property
     def chains(self) -> tuple[Sparse, Sparse]:

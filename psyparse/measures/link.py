@@ -28,7 +28,7 @@ LAGS = 3
 # without it, the slowing there passes for an effect of position or of surprisal.
 _DERIVED = {"first_word": "position", "last_word": "word"}
 _CLOSES_SENTENCE = re.compile(r"(?!(?:Mrs?|Ms|Dr|Prof|St|[A-Z])\.$).*[.!?][\"')\]’”»]*$")
-BASELINE = ("length", "log_frequency", "position", *_DERIVED)
+BASELINE = ("length", "log_frequency", *_DERIVED, "position")
 PARSER_MEASURES = ("surprisal", "reanalysis_cost", "nodes_added")
 # In a file of links, the one that serves every strategy that is not named.
 FALLBACK = "*"

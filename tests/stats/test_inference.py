@@ -26,7 +26,7 @@ def test_95_percent_intervals_cover_a_known_effect_about_that_often(
         times = draw_times(trials, (400 + effect, 400), variation, random)
         found = crossed_estimate(times, trials.cell, np.array([1, -1]), trials.subject, trials.item)
         covered.append(abs(found.value - effect) < found.margin)
-    record_property("coverage", np.mean(covered))
+    record_property("coverage", float(np.mean(covered)))
     assert 0.93 <= np.mean(covered) <= 0.97
 
 
