@@ -26,13 +26,19 @@ MEASURES = ["surprisal", "reanalysis_cost"]
 def other_costs(words: pd.DataFrame) -> pd.DataFrame:
     """The default strategy's revisions, priced in other ways."""
     share, tears = words["reanalysis"], words["reanalysis_kind"].fillna("") != "lowering"
+    cost = words["reanalysis_cost"]
+    put_off = cost * (words["reanalysis_kind"].fillna("") == "category") / 2
+    sentences = [words["item"], words["condition"]]
     prices = {
+        "category repairs take two words": cost
+        - put_off
+        + put_off.groupby(sentences).shift(fill_value=0),
         "flat": share,
         "by kind": share * np.where(tears, 3, 1),
         "by distance": share * words["reanalysis_distance"].fillna(0),
         "belief shift": words["belief_shift"],
     }
-    return pd.concat(words.assign(strategy=n, reanalysis_cost=cost) for n, cost in prices.items())
+    return pd.concat(words.assign(strategy=n, reanalysis_cost=new) for n, new in prices.items())
 
 
 def transfer(words: pd.DataFrame, effects: pd.DataFrame, stimuli: str) -> float:

@@ -64,7 +64,7 @@ class Reading:
     @property
     def reanalysis_cost(self) -> float | None:
         """The size of the revision, averaged over the readers."""
-        costs = [sum(option.cost for option in trial) for trial in self.trials()]
+        costs = [sum(option.expected_cost for option in trial) for trial in self.trials()]
         return sum(costs) / len(costs) if costs else None
 
     @property

@@ -37,6 +37,8 @@ class Option:
     ends_sentence: bool = field(repr=False)
     #: Whether it is on offer only because the reader insists on the word's category.
     insisted: bool = field(default=False, repr=False)
+    #: The chance that the reader was committed to the old analysis, and so has to pay the cost.
+    commitment: float = field(default=1.0, repr=False)
 
     @property
     def probability(self) -> float:
@@ -52,6 +54,11 @@ class Option:
     def cost(self) -> float:
         """The size of the revision that it needs; 0 if it only extends the old analysis."""
         return self.revision.cost if self.revision else 0
+
+    @property
+    def expected_cost(self) -> float:
+        """What it adds to ``reanalysis_cost``."""
+        return self.cost * self.commitment
 
     @property
     def word_class(self) -> int:

@@ -78,7 +78,7 @@ OF_TRIAL: dict[str, Callable[[Trial], float]] = {
     "nodes_added": lambda trial: sum(option.nodes_added for option in trial),
     "nodes_removed": lambda trial: sum(option.nodes_removed for option in trial),
     "reanalysis": lambda trial: any(option.revision for option in trial),
-    "reanalysis_cost": lambda trial: sum(option.cost for option in trial),
+    "reanalysis_cost": lambda trial: sum(option.expected_cost for option in trial),
     "open_nodes": open_nodes,
     "embedding_depth": embedding_depth,
     "top_down": _node_count(lambda node: node.start),

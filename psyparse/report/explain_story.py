@@ -259,7 +259,8 @@ class _Teller:
         back = min(index + 1, trace.word_of_token[-1]) - reached
         over = f", over the budget of {trace.budget:g}" if option.cost > trace.budget else ""
         yield "Kind", f"{revision.kind} ({_KINDS[revision.kind]})"
-        yield "Cost", f"{option.cost:g}{over}"
+        sure = f", times {option.commitment:.2f}, the probability that the old analysis had"
+        yield "Cost", f"{option.cost:g}{over}{sure if option.commitment < 1 else ''}"
         yield "Reach", f"{_counted(back, 'word')} back, to “{self._words[reached - 1]}”"
 
     def _changes(self, repair: Repair) -> Iterator[str]:

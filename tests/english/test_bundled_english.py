@@ -110,3 +110,20 @@ def test_two_referents_shrink_the_penalty_for_discourse_alone(shared):
     )
     assert (gain["discourse"] > 0).sum() >= 7
     assert (gain["minimal-attachment"] == 0).all()
+
+
+def test_the_default_reader_pays_by_how_sure_it_was():
+    reader = psyparse.Reader()
+    *_, before, revised = (reader.read(word).steps[0] for word in HORSE.rstrip(".").split())
+    row = psyparse.simulate([HORSE.rstrip(".") + " over"]).iloc[6]
+    assert 0.3 < before.choices[0].probability < 1
+    assert revised.choices[0].cost == 3
+    assert row["reanalysis_cost"] == pytest.approx(3 * before.choices[0].probability)
+
+
+def test_the_default_link_keeps_most_of_surprisal_s_fit_to_ordinary_text(shared):
+    stories = psyparse.load_data("natural-stories", local=shared / "data")
+    words = psyparse.simulate(stories["stimuli"][::4], strategy=["category-first", "frequency"])
+    words = words.merge(stories["times"][["item", "position", "rt"]])
+    fit = {name: own["predicted_rt"].corr(own["rt"]) for name, own in words.groupby("strategy")}
+    assert fit["category-first"] > max(0.3, fit["frequency"])

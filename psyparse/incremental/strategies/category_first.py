@@ -20,8 +20,11 @@ class CategoryFirst(Strategy):
 
     Readers take a word's category from the word and the one before it, in proportion to how
     often it has that category there. Those whose analysis has no room for it revise, even where
-    another category would have let them go on: *the file deserved* is heard as a subject and its
-    verb, not as a reduced relative. All then continue with the analysis that most of them hold.
+    another category would have let them go on: in *the worker paid the bonus bought*, they hear a
+    tensed verb and not a participle. All then continue with the analysis that most of them hold.
+
+    A revision's cost is weighted by the probability that the old analysis had, so giving up one
+    guess among many costs little.
     """
 
     broad_tolerance = 2.0
@@ -37,4 +40,6 @@ class CategoryFirst(Strategy):
                 repairs = viability.repairs_for(usual.source, category)
                 if repairs and (repair := min(repairs, key=self.effort)).revision:
                     choices += [repair] * round(share * _READERS)
+        for option in (usual, *choices):
+            option.commitment = min(usual.source.probability, 1.0)
         return [*[usual] * (_READERS - len(choices)), *choices][:_READERS]
