@@ -29,7 +29,7 @@ from psyparse.incremental.strategies.discourse import Discourse
 from psyparse.incremental.strategies.parallel import Parallel, Readers
 from psyparse.measures import words as measured
 from psyparse.measures.link import Link, resolve_link, word_features
-from psyparse.workers import run_batches
+from psyparse.workers import run_batches, uncollected
 
 _BATCH = 16
 _USED = ("item", "condition", "sentence", "context", "control", "critical")
@@ -162,6 +162,7 @@ class _Task:
     exact: bool
     seed: int
 
+    @uncollected()
     def __call__(self, batch: list[tuple[int, str, str]]) -> pd.DataFrame:
         grammar = _unpickled(self.grammar) if isinstance(self.grammar, bytes) else self.grammar
         reader = Reader(grammar, Parallel(), seed=self.seed, exact=self.exact)

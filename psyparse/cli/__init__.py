@@ -1,5 +1,6 @@
 """The command line: thin commands over the public functions."""
 
+import atexit
 import gc
 import logging
 import sys
@@ -58,7 +59,9 @@ class _Notices(logging.Handler):
 
 def main(arguments: list[str] | None = None) -> None:
     """Run a command. Bad input ends in one line on standard error and exit status 2."""
-    gc.set_threshold(50_000)  # Imports and trees make many objects and little garbage.
+    # Imports and trees make many objects and little garbage, and none is worth collecting at exit.
+    gc.set_threshold(50_000)
+    atexit.register(gc.freeze)
     notices = logging.getLogger("psyparse")
     notices.setLevel(logging.INFO)
     notices.handlers = [_Notices()]
