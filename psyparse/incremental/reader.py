@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import lru_cache
 from math import log2
 from random import Random
@@ -78,6 +78,8 @@ class Reader:
         belief = Belief((self._scorer.begin(),))
         self._beliefs: list[Belief | None] = [belief] * strategy._readers
         self._held: Option | None = None
+        #: What each belief has cost in revisions within the current word.
+        self._paid: dict[Belief, float] = {}
         self._stuck = self._ended = False
 
     def _make_scorer(self, tables: Tables) -> Scorer:
@@ -98,7 +100,11 @@ class Reader:
 
     def read(self, word: str) -> Reading:
         """Read one displayed word, with any punctuation that is attached to it."""
-        return Reading(word, tuple(self._read_token(token) for token in self._tokens(word)))
+        return Reading(word, tuple(self._steps(word)))
+
+    def _steps(self, word: str) -> Iterator[Step]:
+        self._paid = {}
+        return map(self._read_token, self._tokens(word))
 
     def finish(self) -> Reading:
         """Learn that the sentence is over, which may force a last revision."""
@@ -170,7 +176,10 @@ class Reader:
         while len(beliefs) < len(self._beliefs):
             belief = self._beliefs[len(beliefs)]
             if belief and belief not in found:
-                found[belief] = viability.choices(belief, lambda o: strategy.choose(o, random))
+                paid = self._paid.get(belief, 0.0)
+                found[belief] = viability.choices(
+                    belief, lambda o: strategy.choose(o, random), paid
+                )
             if not belief or not found[belief].options:
                 beliefs.append(None)
                 chosen.append(None)
@@ -183,6 +192,7 @@ class Reader:
             if held not in grown:
                 deficit = log2(found[belief].best / max(option.probability for option in held))
                 grown[held] = Belief(tuple(option.partial for option in held), max(deficit, 0.0))
+                self._paid[grown[held]] = self._paid.get(belief, 0.0) + held[0].cost
             chosen += divided or held[:1]
             going_on = grown[held] if held[0].cost <= strategy.budget else None
             beliefs += [going_on] * (len(chosen) - len(beliefs))

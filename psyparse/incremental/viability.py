@@ -126,9 +126,12 @@ class Viability:
         self.rivals = Rivals(scorer, tolerance, finished)
 
     def choices(
-        self, belief: Belief, choose: Callable[[list[Option]], Sequence[Option]]
+        self, belief: Belief, choose: Callable[[list[Option]], Sequence[Option]], inertia: float
     ) -> Choices:
-        """The viable extensions of a belief; failing those, its viable revisions."""
+        """The viable extensions of a belief; failing those, its viable revisions.
+
+        An extension may be ``inertia`` bits further behind the best than the tolerance allows.
+        """
         options, going_on = self._extensions(belief)
         held = sum(partial.probability for partial in belief.analyses)
         share, support = 2.0**-self._tolerance, going_on / held
@@ -143,10 +146,11 @@ class Viability:
             chosen = max(
                 option.probability for option in choose(self._sentences(options) or options)
             )
-            if chosen < share * others and (self._exact or chosen < share * suspected * 2**_MARGIN):
+            least = share * 2.0**-inertia
+            if chosen < least * others and (self._exact or chosen < least * suspected * 2**_MARGIN):
                 suspected = self.rivals.best
             best = max(best, suspected)
-            options = [option for option in options if option.probability >= best * share]
+            options = [option for option in options if option.probability >= best * least]
         if not options:
             old = belief.analyses[0]
             options = self._revisions(

@@ -114,7 +114,7 @@ def _setting(trace: Trace) -> str:
     if trace.width > 1:
         said = [f"keeps up to {trace.width} analyses"]
     said += [
-        f"tolerance {trace.tolerance:.3g} bits" if trace.tolerance < inf else "no tolerance limit"
+        f"a {trace.tolerance:.3g}-bit tolerance" if trace.tolerance < inf else "no tolerance limit"
     ]
     return ", ".join(said + ([f"budget {trace.budget:g}"] if trace.budget < inf else []))
 

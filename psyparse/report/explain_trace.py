@@ -115,10 +115,10 @@ class Watcher:
     def read(self, word: str) -> None:
         """Read one displayed word."""
         steps, repairs = [], []
-        for token in self._reader._tokens(word):
+        for step in self._reader._steps(word):
             self._history.append(list(self._reader._beliefs))
             self.trace.word_of_token.append(len(self.trace.moments) + 1)
-            steps.append(self._reader._read_token(token))
+            steps.append(step)
             repairs += self._repairs(steps[-1])
         self._record(Reading(word, tuple(steps)), repairs)
 

@@ -127,3 +127,11 @@ def test_the_default_link_keeps_most_of_surprisal_s_fit_to_ordinary_text(shared)
     words = words.merge(stories["times"][["item", "position", "rt"]])
     fit = {name: own["predicted_rt"].corr(own["rt"]) for name, own in words.groupby("strategy")}
     assert fit["category-first"] > max(0.3, fit["frequency"])
+
+
+@pytest.mark.parametrize("strategy", ["category-first", "minimal-attachment", "frequency"])
+def test_a_reader_keeps_the_analysis_that_it_has_just_paid_for(strategy):
+    reader = psyparse.Reader(strategy=strategy)
+    last = [reader.read(word) for word in HORSE.split()][-1]
+    assert [step.choices[0].cost for step in last.steps] == [3, 0]
+    assert "(VBN raced)" in str(reader.finish().tree)
