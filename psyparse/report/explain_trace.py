@@ -115,8 +115,10 @@ class Watcher:
     def read(self, word: str) -> None:
         """Read one displayed word."""
         steps, repairs = [], []
+        before = list(self._reader._beliefs)
         for step in self._reader._steps(word):
-            self._history.append(list(self._reader._beliefs))
+            self._history.append(before)
+            before = list(self._reader._beliefs)
             self.trace.word_of_token.append(len(self.trace.moments) + 1)
             steps.append(step)
             repairs += self._repairs(steps[-1])
