@@ -1,10 +1,11 @@
 """The public interface. A program written against a release keeps working in every later one.
 
-So whatever interface.json pins, or the first release offered, must still be there. More may be.
+So whatever a file in release/ pins must still be there. More may be.
 """
 
 import inspect
 import json
+import pkgutil
 import subprocess
 import sys
 from pathlib import Path
@@ -17,7 +18,7 @@ from psyparse.cli import build_app
 from psyparse.incremental.strategies import STRATEGIES
 
 HERE = Path(__file__).parent
-PINS = [HERE / "interface.json", HERE / "release/interface-1.json"]
+PINS = sorted(HERE.glob("release/interface-*.json"))
 
 
 def parameters(thing):
@@ -87,6 +88,12 @@ def test_the_pinned_names_and_strategies_take_the_pinned_arguments(pinned):
     pins = pinned["names"] | pinned["strategies"]
     faults = {name: broken_calls(things[name], names) for name, names in pins.items()}
     assert {name: found for name, found in faults.items() if found} == {}
+
+
+def test_the_documented_import_paths_and_methods_take_the_pinned_arguments():
+    pins = json.loads((HERE / "release/paths-2.json").read_text())
+    faults = {path: broken_calls(pkgutil.resolve_name(path), names) for path, names in pins.items()}
+    assert {path: found for path, found in faults.items() if found} == {}
 
 
 def test_the_pinned_commands_take_the_pinned_flags(pinned, offered):
