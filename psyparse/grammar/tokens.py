@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import re
 import unicodedata
-from collections.abc import Container, Iterator
+from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
+from itertools import pairwise
 
 # Anything longer is no word of a language, and stays one token.
 _LONGEST_WORD = 200
@@ -159,11 +160,26 @@ def _cut_at_hyphen(piece: str) -> list[str]:
 
 _OPENERS = "\"'([{`"
 _CLOSERS = "\"')]}"
-_NEVER_LAST = re.compile(rf"(?:{_BEFORE_A_NAME}|e\.g|i\.e)\.", re.IGNORECASE)
-_NUMBER_LABEL = re.compile(r"(?:no|nos|fig|figs|ch|sec|art)\.", re.IGNORECASE)
+_STOPS = (".", "?", "!")
+_FOOTNOTE = re.compile(r"(?:\[\d+\])+\.?")
+# A quote or bracket that stays open for this many words is taken never to have been closed.
+_LONGEST_INSERT = 40
+_TITLE = re.compile(rf"(?:{_BEFORE_A_NAME}|e\.g|i\.e)\.", re.IGNORECASE)
+_NUMBER_LABEL = re.compile(r"(?:nos?|figs?|ch|sec|art|mar|ju[nl]|ex|eq|rm|apt|ext|tel)\.", re.I)
+# These may end a sentence, but as often stand within one.
+_MAY_BE_LAST = re.compile(
+    rf"{_ABBREVIATION}|.*\.\.\.|(?:yahoo|jeopardy)!"
+    r"|(?:rep|pres|fr|maj|adm|cpl|pvt|cmdr|det|insp|supt|atty|asst|assoc|esq|lbs?|oz|hrs?|mins?"
+    r"|tsp|tbsp|sq|yrs?|govt|natl|intl|calif|esp|incl|bzw|usw|nr)\.",
+    re.IGNORECASE,
+)
+_BEFORE_A_GERMAN_ORDINAL = frozenset(["am", "im", "vom", "zum", "zur", "der", "dem", "den", "des"])
+_PLAINLY_FIRST = frozenset(["the", "he", "she", "it", "we", "they", "there"])
+# With a capital, these are no names. "I" is not among them, since it always has one.
 _USUAL_FIRST_WORD = re.compile(
-    r"(?:The|An?|This|That|These|Those|There|He|She|It|We|They|You|I|His|Her|Their|Our|My|But"
-    r"|And|So|Then|However|When|While|If|In|On|At|After|Before|What|Why|How)\b(?!\.)"
+    r"(?:The|An?|This|That|These|Those|There|He|She|It|We|They|You|His|Her|Its|Their|Our|My|Your"
+    r"|But|And|So|Then|However|When|While|If|In|On|At|After|Before|What|Why|How|Who|Where|Which"
+    r"|Although|Because|Since|As|Later|Now|Some|Every|Everyone|Nobody|Each|Both)\b(?![.-])"
 )
 
 
@@ -171,48 +187,118 @@ def split_sentences(text: str) -> list[str]:
     """Split running text into sentences, with single spaces between their words.
 
     A sentence ends at a blank line, or at a full stop, question mark or exclamation mark,
-    with any closing quotes. Lower-cased and tokenised text is understood too. No word is
-    changed, lost or cut in two.
+    with any closing quotes. Where the mark may as well stand within a sentence, the text is left
+    whole. Lower-cased and tokenised text is understood too. No word is changed, lost or cut in two.
 
     Examples
     --------
     >>> split_sentences('Mr. Lee left. "Why?" she asked.')
     ['Mr. Lee left.', '"Why?" she asked.']
     """
-    has_capitals = text != text.lower()
-    return [
-        sentence
-        for paragraph in re.split(r"\n\s*\n", text)
-        for sentence in _sentences(paragraph.split(), has_capitals)
-    ]
+    paragraphs = [paragraph.split() for paragraph in re.split(r"\n\s*\n", text)]
+    return [" ".join(words[a:b]) for words in paragraphs for a, b in sentence_spans(words)]
 
 
-def _sentences(words: list[str], has_capitals: bool) -> Iterator[str]:
-    start = 0
-    last = ""  # The latest word that is more than closing quotes and brackets.
-    in_quotes = False
-    for index, word in enumerate(words[:-1]):
-        plain, following = _plain(word), _plain(words[index + 1])
-        last = plain if plain.strip(_CLOSERS) else last
-        in_quotes ^= plain.count('"') % 2 == 1
-        closes_next = not following.strip(_CLOSERS + ".?!") and (following != '"' or in_quotes)
-        if not closes_next and _ends_sentence(last, following.lstrip(_OPENERS), has_capitals):
-            yield " ".join(words[start : index + 1])
-            start, last = index + 1, ""
-    if words:
-        yield " ".join(words[start:])
+def sentence_spans(words: Sequence[str]) -> list[tuple[int, int]]:
+    """Where each sentence starts and stops among displayed words, as the bounds of slices.
+
+    Whether a word starts a sentence depends on no later word.
+    """
+    starts, sentence = [0], _OpenSentence()
+    for index, (word, following) in enumerate(pairwise(map(_plain, words)), 1):
+        sentence.add(word)
+        if sentence.ends_before(following):
+            starts.append(index)
+            sentence = _OpenSentence(sentence.marks)
+    return list(pairwise([*starts, len(words)])) if words else []
 
 
-def _ends_sentence(word: str, following: str, has_capitals: bool) -> bool:
-    bare = word.rstrip(_CLOSERS).lstrip(_OPENERS)
-    if not bare.endswith((".", "?", "!")) or _NEVER_LAST.fullmatch(bare):
-        return False
-    if bare.endswith("..."):
-        return following[:1].isupper()
-    if re.fullmatch(_ABBREVIATION, bare, re.IGNORECASE):
-        return bool(_USUAL_FIRST_WORD.match(following))
-    if _NUMBER_LABEL.fullmatch(bare) and following[:1].isdigit():
-        return False
-    # A quoted question or exclamation often runs on: "Why?" she asked.
-    runs_on = not word.endswith(".") and word[-1] in _CLOSERS and following[:1].islower()
-    return not (runs_on and has_capitals)
+class _OpenSentence:
+    """What the words so far say about where their sentence can end."""
+
+    def __init__(self, marks: Sequence[tuple[str, bool]] = ()) -> None:
+        #: The closer of each open quote or bracket, and whether it holds only part of a sentence.
+        self.marks = list(marks)
+        #: The first letter or digit, which shows whether the writer uses capitals.
+        self._initial = ""
+        #: The last two words, with marks that stood alone joined on; and how many words there are.
+        self._before, self._last, self._count = "", "", 0
+        self._detached = False
+        #: How many words have been within a quote or bracket that is part of the sentence.
+        self._inserted = 0
+
+    def add(self, word: str) -> None:
+        if _FOOTNOTE.fullmatch(word) and self._last.rstrip(_CLOSERS).endswith(_STOPS):
+            return
+        self._follow_marks(word)
+        self._inserted = self._inserted + 1 if any(within for _, within in self.marks) else 0
+        if self._inserted > _LONGEST_INSERT:
+            self.marks, self._inserted = [], 0
+        self._initial = self._initial or next(filter(str.isalnum, word), "")
+        if word.strip(_CLOSERS + ".?!"):
+            self._before, self._last, self._detached = self._last, word, False
+            self._count += 1
+        else:
+            self._last += word
+            self._detached |= word in _STOPS
+
+    def _follow_marks(self, word: str) -> None:
+        word = word.replace("``", '"').replace("''", '"')
+        for index, mark in enumerate(word):
+            leads = not word[:index].strip(_OPENERS)
+            trails = not any(map(str.isalnum, word[index:]))
+            if self.marks and mark == self.marks[-1][0] and (trails or mark != "'"):
+                self.marks.pop()
+            elif leads and mark in "([":
+                self.marks.append((")" if mark == "(" else "]", bool(self._initial)))
+            elif leads and (mark == '"' or (mark == "'" and not trails and not _is_elided(word))):
+                # Speech, which may run over several sentences, follows a comma or a colon.
+                is_speech = not self._initial or self._last.endswith((",", ":"))
+                self.marks.append((mark, not is_speech))
+
+    def ends_before(self, following: str) -> bool:
+        if not (self._initial and self._last.rstrip(_CLOSERS).endswith(_STOPS)):
+            return False
+        if self._inserted or self._takes_in(following):
+            return False
+        bare, first = self._last.rstrip(_CLOSERS).lstrip(_OPENERS), following.lstrip(_OPENERS)
+        if self._belongs_to_next(bare, first):
+            return False
+        if self._is_doubtful(bare):
+            opens_speech = following[0] in '"`' and self._last.endswith(tuple(_CLOSERS))
+            return opens_speech or bool(_USUAL_FIRST_WORD.match(first))
+        if first[:1].islower() and first.islower() and self._initial.isupper():
+            is_plain = self._last.endswith(".") and first in _PLAINLY_FIRST
+            return self._detached or is_plain
+        return True
+
+    def _takes_in(self, following: str) -> bool:
+        """Whether the next word is punctuation that cannot start a sentence."""
+        if following == '"':
+            return any(closer == '"' for closer, _ in self.marks)
+        if following[0] in ",;:" or _FOOTNOTE.fullmatch(following):
+            return True
+        return not following.strip(_CLOSERS + ".?!-–—")
+
+    def _belongs_to_next(self, bare: str, first: str) -> bool:
+        """Whether the last word is a title, a label or a number in a list or a German date."""
+        if re.fullmatch(r"\d{1,2}\.", bare):
+            return self._count == 1 or self._before.lower() in _BEFORE_A_GERMAN_ORDINAL
+        if _NUMBER_LABEL.fullmatch(bare):
+            return first[:1].isdigit()
+        return bool(_TITLE.fullmatch(bare)) and bare != "St."  # A street may come last.
+
+    def _is_doubtful(self, bare: str) -> bool:
+        """Whether a name could as well go on with this sentence as start another."""
+        if bare.endswith(("?", "!")) and self._last.endswith(tuple(_CLOSERS)):
+            return True  # "Why?" Tom asked.
+        if bare == "I.":
+            return self._before[:1].isupper()
+        if self._detached and re.fullmatch(r"[a-z]\.", bare):
+            return False
+        return bool(_MAY_BE_LAST.fullmatch(bare))
+
+
+def _is_elided(word: str) -> bool:
+    """Whether a word's first mark is an apostrophe, as in 'em, and opens no quote."""
+    return bool(_WHOLE.fullmatch(word.rstrip(",;:.?!")))

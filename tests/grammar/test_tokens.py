@@ -88,12 +88,57 @@ def test_a_grammars_own_words_come_first(text, vocabulary, tokens):
         ['"Why?" she asked.', '"Because."', "He left."],
         ["They left the U.S.", "The U.S. Army stayed."],
         ["But... the horse fell."],
+        ["He left at 5 p.m.", "She lives on Elm St.", "So do I.", "Tom is 12.", "20 came."],
+        ["Who left?", "Tom did!", "iPhones rang."],
+        ['She said, "Go to bed.', 'I am busy."', "Tom went."],
+        ['"Why?"', '"Stop!"', "She froze.", "(It was late.)", "Tom left."],
+        ["Tom got 'em in the '90s.", "The boys' dog is 6\" tall.", "Ann's isn't."],
+        ["The dog ran .", "the cat sat ."],
+        ["the dog saw Tom.", "cats sat."],
+        ["THE DOG RAN.", "CATS SAT."],
+        ["a b .", "b a ."],
+        ["She acted. [1] [2]", "Tom wrote. [3]"],
         ["a dog barked .", "dr. lee did n't wake ."],
         ['he said " go . "', "she went .", '" fine . "'],
     ],
 )
 def test_running_text_is_split_into_its_sentences(sentences):
     assert split_sentences(" ".join(sentences)) == sentences
+
+
+ONE_SENTENCE = """\
+Mr. Lee met Mrs. Wu and Rep. Jones at 5 p.m. on Mar. 3 near St. Paul's.
+At 5 p.m. I left, and at 6 a.m. Tom came.
+J. K. Rowling, J. A. Smith and John I. Jones joined the U.S. Navy.
+Königin Isabella I. von Kastilien kam am 3. Mai.
+'Why not?' I cried.
+“That looks fun!” Abby exclaimed.
+When she shouted "Stop!" Tom froze.
+The sign that said "Stop. Go back." fell over.
+She read 'Who Goes There? A Story' twice.
+The dog (a poodle! Really!) Tom owned ran off.
+He waited... John never came… I left.
+He waited . . . and left .
+She bought 2.5 lbs. of flour and 3 pkgs. of tea for $4.99 each.
+He asked why? and how? but got no answer.
+The Yahoo! Mail team won.
+1. The dog ran.
+... The dog ran.
+Who came? — she wondered.
+Mr . Lee asked " why ? " and left .
+`` why ? '' she asked .
+The dog ran . )
+"""
+
+
+@pytest.mark.parametrize("sentence", ONE_SENTENCE.splitlines())
+def test_a_mark_within_a_sentence_ends_nothing(sentence):
+    assert split_sentences(sentence) == [sentence]
+    assert len(split_sentences(f"It rained. {sentence}")) == 2
+
+
+def test_a_bracket_that_is_never_closed_does_not_swallow_the_text():
+    assert split_sentences("It rained (again. " + "The dog ran. " * 20)[-1] == "The dog ran."
 
 
 def test_a_blank_line_ends_a_sentence_but_a_line_break_does_not():
