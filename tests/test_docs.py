@@ -72,7 +72,7 @@ def test_the_tutorials_notebook_runs(examples):
     assert "24 simulated participants" in Path("report/methods.md").read_text("utf-8")
 
 
-@pytest.mark.parametrize("page", ["theories.md", "english.md"])
+@pytest.mark.parametrize("page", ["theories.md", "english.md", "formats.md"])
 def test_the_examples_run(page, tmp_path):
     run_blocks(page, tmp_path)
 

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
 from psyparse import __version__
-from psyparse.explanation.story import Story
+from psyparse.explanation.story import END, Story
 from psyparse.explanation.trace import Drawing
 from psyparse.grammar.drawing import draw_svg, printable, text_width
 
@@ -37,6 +37,8 @@ class _Series:
 class _Chart:
     #: Each word's left edge and width.
     slots: list[tuple[float, float]]
+    #: The index of each word's panel. The end of a sentence has a panel too, but no slot.
+    steps: list[int]
     #: The milliseconds and y of each grid line.
     ticks: list[tuple[int, float]]
     series: list[_Series]
@@ -60,6 +62,7 @@ def render_page(story: Story) -> str:
         chart=_chart(story),
         probes=story.probes.to_dict("records"),
         svg=_svg,
+        end=END,
         version=__version__,
     )
 
@@ -74,7 +77,8 @@ def _chart(story: Story) -> _Chart:
     for word in story.words:
         slots.append((edge, max(usual, _LETTER * text_width(word) + 12)))
         edge += slots[-1][1]
-    times = [[panel.time for panel in column.panels] for column in story.columns]
+    steps = [index for index, panel in enumerate(story.columns[0].panels) if panel.word != END]
+    times = [[column.panels[step].time for step in steps] for column in story.columns]
     defined = [time for row in times for time in row if not isnan(time)]
     low = _TICK_MS * floor(min(defined, default=0) / _TICK_MS)
     half = _TICK_MS // 2 * max(2, ceil((max(defined, default=0) - low) / _TICK_MS))
@@ -94,4 +98,4 @@ def _chart(story: Story) -> _Chart:
         style = _COLOURS[number % len(_COLOURS)], _DASHES[number % len(_DASHES)]
         series.append(_Series(*style, points, lines))
     ticks = [(time, height(time)) for time in (low, low + half, low + 2 * half) if defined]
-    return _Chart(slots, ticks, series, edge)
+    return _Chart(slots, steps, ticks, series, edge)

@@ -3,8 +3,8 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Sequence
-from dataclasses import dataclass, field
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from html import escape
 from math import isclose, log2, nan
 from pathlib import Path
@@ -14,12 +14,11 @@ import pandas as pd
 from psyparse.data.stimuli import read_stimuli
 from psyparse.errors import InputError
 from psyparse.explanation.page import render_page
-from psyparse.explanation.story import Story, tell
+from psyparse.explanation.story import Column, Story, tell
 from psyparse.explanation.text import render_text
 from psyparse.explanation.trace import Trace, Watcher
 from psyparse.files import write_atomic
 from psyparse.grammar.load import GrammarSource, load_grammar
-from psyparse.grammar.tokens import tokenize
 from psyparse.incremental.events import NO_PARSE, OK, UNKNOWN_WORD
 from psyparse.incremental.reader import Reader
 from psyparse.incremental.strategies import Strategy
@@ -29,9 +28,11 @@ from psyparse.measures.lexical import word_features
 from psyparse.measures.link import Link
 from psyparse.neural.settings import LanguageModel
 from psyparse.simulation.run import link_for, resolve_strategies
+from psyparse.simulation.sentences import Sentence, refuse_long, sentences_of
 
 #: A page holds several trees for each word, so it grows with the square of the sentence.
 MAX_TOKENS = 100
+MAX_SENTENCES = 20
 _NARROWEST = 40
 _PROBE_COLUMNS = ["strategy", "probe", "probability", "surprisal", "favoured", "status"]
 
@@ -90,7 +91,8 @@ def explain(
     Parameters
     ----------
     text
-        One sentence, of at most 100 tokens.
+        A sentence of at most 100 tokens, or up to 20 of them. Each is parsed by itself, with the
+        earlier ones as context.
     context
         Text read before it.
     grammar
@@ -98,8 +100,8 @@ def explain(
     strategy
         One or several: names such as ``"beam:width=3"``, or `Strategy` objects.
     probes
-        Words whose probability of coming next is wanted. With any, `text` is only the beginning
-        of a sentence, and is not checked for being a whole one.
+        Words whose probability of coming next is wanted. With any, the last sentence is only
+        a beginning, and is not checked for being a whole one.
     seed
         Seeds a strategy that chooses at random.
     language_model
@@ -118,6 +120,7 @@ def explain(
         dict.fromkeys(p.strip() for p in ([probes] if isinstance(probes, str) else probes))
     )
     _check(words, wanted)
+    sentences = list(sentences_of(text, context))
     loaded = load_grammar(grammar)
     columns, probed, sources = [], [], []
     lm_bits: list[float] = []
@@ -128,14 +131,10 @@ def explain(
         taken = measured.probes_for(link.measures)
         with blaming_user_code(each):
             reader = Reader(loaded, each, context=context, seed=seed, probes=taken, survey=True)
-            watcher = Watcher(reader, each.name)
-            for word in words:
-                watcher.watch(reader.read(word))
-            if not wanted:
-                watcher.watch(reader.finish())
+            traces = list(_watch(reader, each, sentences, ends=not wanted))
             probed.append(_probe(reader, each.name, wanted))
-        times = _times(watcher.trace, len(words), link)
-        columns.append(tell(watcher.trace, times, probed[-1], lm_bits))
+        times = _times(traces, sentences, link)
+        columns.append(_column(traces, sentences, times, probed[-1], lm_bits))
         sources.append(link.fitted_on)
     name = Path(grammar).name if isinstance(grammar, str | os.PathLike) else "custom"
     table = pd.concat(probed, ignore_index=True)
@@ -152,29 +151,56 @@ def check_page_name(path: str | os.PathLike[str]) -> None:
 def _check(words: list[str], probes: list[str]) -> None:
     if not words:
         raise InputError("there is no sentence to explain")
-    if len(words) > MAX_TOKENS or sum(map(len, tokenize(" ".join(words)))) > MAX_TOKENS:
-        raise InputError(
-            f"explain takes one sentence of at most {MAX_TOKENS} tokens; "
-            "give earlier sentences as its context"
-        )
+    refuse_long(" ".join(words), MAX_TOKENS, MAX_SENTENCES)
     for probe in probes:
         if len(probe.split()) != 1:
             raise InputError(f"a probe is one word, not {probe!r}")
 
 
-def _times(trace: Trace, length: int, link: Link) -> list[float]:
+def _watch(
+    reader: Reader, strategy: Strategy, sentences: list[Sentence], ends: bool
+) -> Iterator[Trace]:
+    """A trace of each sentence. The last is left open unless the text `ends` there."""
+    for sentence in sentences:
+        if sentence.offset:
+            reader.restart(strategy, sentence.context)
+        watcher = Watcher(reader, strategy.name)
+        for word in sentence.words:
+            watcher.watch(reader.read(word))
+        if ends or sentence is not sentences[-1]:
+            watcher.watch(reader.finish())
+        yield watcher.trace
+
+
+def _column(
+    traces: list[Trace],
+    sentences: list[Sentence],
+    times: list[float],
+    probes: pd.DataFrame,
+    lm_bits: list[float],
+) -> Column:
+    """One strategy's panels, sentence after sentence."""
+    told = []
+    for trace, sentence in zip(traces, sentences, strict=True):
+        own = slice(sentence.offset, sentence.offset + len(sentence.words))
+        told.append(tell(trace, times[own], probes, lm_bits[own]))
+    return replace(told[-1], panels=[panel for column in told for panel in column.panels])
+
+
+def _times(traces: list[Trace], sentences: list[Sentence], link: Link) -> list[float]:
     """The simulated time of each word, as the word table has it."""
-    readings = [moment.reading for moment in trace.moments]
     rows = []
-    for position, reading in enumerate(readings[:length], 1):
-        end = readings[-1] if position == length < len(readings) else None
-        so_far = [word for word in trace.word_of_token if word <= position]
-        row = measured.word_row(reading, end, so_far, link.measures)
-        rows.append({"position": position, "word": reading.word, **row})
-    table = pd.DataFrame(rows).assign(item="1", condition="", strategy=trace.name)
+    for trace, sentence in zip(traces, sentences, strict=True):
+        readings, length = [moment.reading for moment in trace.moments], len(sentence.words)
+        for position, reading in enumerate(readings[:length], 1):
+            end = readings[-1] if position == length < len(readings) else None
+            so_far = [word for word in trace.word_of_token if word <= position]
+            row = measured.word_row(reading, end, so_far, link.measures)
+            rows.append({"position": sentence.offset + position, "word": reading.word, **row})
+    table = pd.DataFrame(rows).assign(item="1", condition="", strategy=traces[0].name)
     table = table.assign(**dict(zip(measured.OF_WORD, word_features(table["word"]), strict=True)))
     if table[list(link.measures)].isna().all().any():
-        return [nan] * length
+        return [nan] * len(rows)
     return link.predict(table).tolist()
 
 

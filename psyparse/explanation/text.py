@@ -20,15 +20,17 @@ _NARROWEST, _BAR = 40, 12
 
 
 def render_text(story: Story, width: int) -> str:
-    """Each word in turn, and then the whole sentence in a table."""
+    """Each word in turn, and then all the words in a table."""
     lines = _wrap(" ".join(story.words), width)
     lines += _wrap(f"Context: {story.context}", width) if story.context else []
     lines += _wrap(f"Grammar: {story.grammar}", width)
     for column in story.columns:
         lines += _wrap(f"Strategy: {column.name} ({column.setting})", width)
     lines += ["In the trees: +new  ~changed  ×torn down"]
+    position = 0
     for index, panel in enumerate(story.columns[0].panels):
-        title = printable(f"{index + 1}. {panel.word}" if index < len(story.words) else panel.word)
+        position += panel.word != END
+        title = END if panel.word == END else printable(f"{position}. {panel.word}")
         lines += ["", f"══ {title} " + "═" * (width - 4 - text_width(title))]
         lines += _step(story.columns, index, width)
     lines += ["", "══ Word by word " + "═" * (width - 16)]

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from psyparse.errors import InputError
+from psyparse.grammar.tokens import sentence_spans
 
 LAGS = 3
 _CLOSES_SENTENCE = re.compile(r"(?!(?:Mrs?|Ms|Dr|Prof|St|[A-Z])\.$).*[.!?][\"')\]’”»]*$")
@@ -15,7 +16,8 @@ _CLOSES_SENTENCE = re.compile(r"(?!(?:Mrs?|Ms|Dr|Prof|St|[A-Z])\.$).*[.!?][\"')\
 _ZIPF_OF_CERTAINTY = 9
 # Stored links rely on these numbers, so a change to one needs a term with a new name.
 _FULLY_MISLED_BITS, _DEAREST, _SURE_WORDS = 4.0, 2.0, 12
-_OF_GARDEN_PATH = ("reanalysis_cost", "reanalysis_depth", "reanalysis", "position")
+_OF_GARDEN_PATH = ("reanalysis_cost", "reanalysis_depth", "reanalysis")
+_STIMULUS = ("strategy", "item", "condition")
 
 
 class Derived(NamedTuple):
@@ -41,9 +43,44 @@ def garden_path(words: pd.DataFrame) -> np.ndarray:
     Giving up one of two equally likely analyses has a depth of 1 bit, and counts for nothing here.
     Late in a long sentence the analysis held is less often a person's, so it counts for less.
     """
-    cost, depth, share, position = (numbers_in(words[name]) for name in _OF_GARDEN_PATH)
+    cost, depth, share = (numbers_in(words[name]) for name in _OF_GARDEN_PATH)
     misled = np.clip((depth - share) / _FULLY_MISLED_BITS, 0, 1)
-    return np.minimum(cost, _DEAREST) * misled * np.minimum(1, _SURE_WORDS / position)
+    return np.minimum(cost, _DEAREST) * misled * np.minimum(1, _SURE_WORDS / _places(words))
+
+
+def _places(words: pd.DataFrame) -> np.ndarray:
+    """Each word's number within its own sentence, where `position` runs on through a stimulus."""
+    position = numbers_in(words["position"])
+    if "word" not in words:
+        return position
+    stimulus, text = _stimulus_numbers(words), words["word"].astype(str).fillna("")
+    last = pd.Series(position).groupby(stimulus).transform("max").to_numpy()
+    has_stop = text.str.contains("[.?!…]").to_numpy(bool) & (position < last)
+    chosen = np.flatnonzero(np.isin(stimulus, stimulus[has_stop]))
+    shown, places = text.iloc[chosen].to_numpy(object), position.copy()
+    for own in pd.Series(chosen).groupby(stimulus[chosen]).indices.values():
+        rows = chosen[own]
+        starts = _sentence_starts(position[rows], shown[own])
+        places[rows] -= starts[np.searchsorted(starts[1:], position[rows])]
+    return places
+
+
+def _sentence_starts(positions: np.ndarray, words: np.ndarray) -> np.ndarray:
+    """The number of words before each sentence, as far as the rows spell out one text."""
+    text: list[str] = []
+    for position, word in sorted(set(zip(positions, words, strict=True))):
+        if position == len(text):  # Two words in one place: these are several stimuli.
+            return np.zeros(1)
+        if position != len(text) + 1 or not word:
+            break
+        text.append(word)
+    return np.array([start for start, _ in sentence_spans(text)] or [0])
+
+
+def _stimulus_numbers(words: pd.DataFrame) -> np.ndarray:
+    if keys := [key for key in _STIMULUS if key in words]:
+        return words.groupby(keys, sort=False, dropna=False).ngroup().to_numpy()
+    return np.zeros(len(words), np.int64)
 
 
 # `first_word` and its lags give the opening words a level of their own, since no earlier length or
@@ -54,7 +91,7 @@ _OF_POSITION = {
     "last_word": Derived(("word",), _last_word),
 }
 _OF_MEASURES = {
-    "garden_path": Derived(_OF_GARDEN_PATH[:3], garden_path),
+    "garden_path": Derived(_OF_GARDEN_PATH, garden_path),
     "lm_misfit": Derived(("lm_surprisal", "log_frequency"), _misfit),
 }
 _DERIVED = _OF_POSITION | _OF_MEASURES
@@ -80,8 +117,9 @@ def values_of(words: pd.DataFrame, term: str) -> np.ndarray:
 def lagged(words: pd.DataFrame, measures: Sequence[str]) -> np.ndarray:
     """Three columns for each measure: its value at each word, one word back and two words back.
 
-    Before a sentence's first word a measure is 0. Where the table lacks the earlier word, or the
-    measure is empty or infinite there, it is NaN. Rows may come in any order.
+    Before a stimulus's first word a measure is 0. Where the table lacks the earlier word, or the
+    measure is empty or infinite there, it is NaN; but an empty measure spills nothing into the
+    stimulus's next sentence. Rows may come in any order.
     """
     for name in ("position", *(column for term in measures for column in _columns(term))):
         if name not in words:
@@ -95,6 +133,9 @@ def lagged(words: pd.DataFrame, measures: Sequence[str]) -> np.ndarray:
         values = np.append(values_of(words, name), np.nan)
         for lag in range(LAGS):
             design[:, LAGS * index + lag] = np.where(position > lag, values[earlier[lag]], 0.0)
+    if (empty := np.isnan(design)).any():
+        lags = np.tile(np.arange(LAGS), len(measures))
+        design[empty & (_places(words)[:, None] <= lags)] = 0.0
     return design
 
 
@@ -112,10 +153,8 @@ def numbers_in(column: pd.Series) -> np.ndarray:
 
 
 def _earlier_rows(words: pd.DataFrame, position: np.ndarray) -> list[np.ndarray]:
-    """For each lag, the row of the word that many back in the same sentence, or -1."""
-    keys = [key for key in ("strategy", "item", "condition") if key in words]
-    sentence = words.groupby(keys, sort=False, dropna=False).ngroup().to_numpy() if keys else 0
-    address = sentence * (position.max() + LAGS) + position
+    """For each lag, the row of the word that many back in the same stimulus, or -1."""
+    address = _stimulus_numbers(words) * (position.max() + LAGS) + position
     order, rows = np.argsort(address, kind="stable"), np.arange(len(words))
     found = []
     for lag in range(LAGS):

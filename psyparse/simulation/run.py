@@ -17,7 +17,6 @@ from psyparse.data.regions import label_regions, regions_of
 from psyparse.data.stimuli import read_stimuli
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.grammar.load import BUNDLED, GrammarSource, load_grammar
-from psyparse.grammar.tokens import tokenize
 from psyparse.incremental.events import NO_PARSE
 from psyparse.incremental.strategies import DEFAULT_STRATEGY as DEFAULT_STRATEGY
 from psyparse.incremental.strategies import Strategy, make_strategy
@@ -32,10 +31,13 @@ from psyparse.simulation.effects import warn_of_known_misses
 from psyparse.simulation.links import link_for as link_for
 from psyparse.simulation.links import warn_of_borrowing
 from psyparse.simulation.reading import Task
+from psyparse.simulation.sentences import refuse_long
 from psyparse.simulation.vocabulary import warn_of_unknown_words
 from psyparse.workers import run_batches
 
 _BATCH = 16
+#: In one stimulus. Each has all the earlier ones as its context, so the work grows with the square.
+MAX_SENTENCES = 1000
 _USED = ("item", "condition", "sentence", "context", "control", "critical")
 
 
@@ -62,7 +64,8 @@ def simulate(
     Parameters
     ----------
     stimuli
-        A path, a DataFrame with a ``sentence`` column, or a list of sentences.
+        A path, a DataFrame with a ``sentence`` column, or a list of sentences. A stimulus of
+        several sentences is parsed one at a time, with the earlier ones as context.
     grammar
         ``"english"``, ``"textbook"``, a path or an open grammar.
     strategy
@@ -162,13 +165,7 @@ def resolve_strategies(given: str | Strategy | Sequence[str | Strategy] | None) 
 
 def _refuse_long(table: pd.DataFrame, place: str) -> None:
     for item, sentence in zip(table["item"], table["sentence"], strict=True):
-        if len(sentence) > MAX_TOKENS and (
-            len(sentence.split()) > MAX_TOKENS or sum(map(len, tokenize(sentence))) > MAX_TOKENS
-        ):
-            raise InputError(
-                f"{place}item {item}: the sentence is over the limit of {MAX_TOKENS} tokens; "
-                "give each sentence a row of its own"
-            )
+        refuse_long(sentence, MAX_TOKENS, MAX_SENTENCES, f"{place}item {item}: ")
 
 
 def _describe(

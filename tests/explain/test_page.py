@@ -72,6 +72,18 @@ def current(page):
     return find(page, ".word[aria-current]")[0].text
 
 
+def test_the_chart_and_the_steps_stay_in_line_over_two_sentences(visit):
+    found = psyparse.explain(f"The man fell. {HORSE}", grammar="textbook", strategy="frequency")
+    page = visit(found.html())
+    assert seen(page, ".word.end") == ["End of sentence"] * 2
+    find(page, ".slot")[4].click()
+    assert [current(page)] == seen(page, ".slot.current") == ["horse"]
+    press(page, Keys.LEFT, Keys.LEFT)
+    assert (current(page), seen(page, ".slot.current")) == ("End of sentence", [])
+    radii = [circle.get_attribute("r") for circle in find(page, ".series circle")]
+    assert radii == ["1.5"] * 9 + ["5"]
+
+
 def test_buttons_keys_and_clicks_step_through_the_sentence(visit, horse):
     page = visit(horse.html())
     find(page, "#back")[0].click()
