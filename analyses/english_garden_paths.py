@@ -25,12 +25,13 @@ SETS = {
     "filled gap": ("filled-gaps", None),
     "coordination": ("coordination", None),
     "NP/Z with object": ("npz-object", None),
+    "reduced, held out": ("reduced-relatives", "split == 'held-out'"),
 }
 FINITE = ("VBD", "VBZ", "VBP", "MD")
 
 
 def halves(table):
-    """Odd items were read while tuning. Even items of the sets of 24 were not."""
+    """Odd items were read while tuning. Even items of the sets of 24 were not, bar two."""
     number = table["item"].astype(str).str.extract(r"(\d+)$")[0].astype(int)
     return np.where(number % 2, "odd", "even")
 
@@ -60,6 +61,14 @@ def bundled_sets(strategies, names=tuple(SETS)):
         stimuli = stimuli.query(condition) if condition else stimuli
         found.append(revised(stimuli, strategies).assign(set=name))
     return pd.concat(found, ignore_index=True)
+
+
+def flagged(stimuli, strategies):
+    """For each sentence, whether a word has a filled gap, an agreement error or a sure revision."""
+    measures = ["filled_gap", "agreement_error", "reanalysis_cost"]
+    words = psyparse.simulate(stimuli, strategy=strategies, measures=measures)
+    flag = (words[measures[:2]] > 0.25).any(axis=1) | (words["reanalysis_cost"] >= 0.75)
+    return flag.groupby([words["strategy"], words["split"], words["item"]]).any()
 
 
 def more_surprising(stimuli):
@@ -119,6 +128,9 @@ def main():
     print(percentages(each, ["set", "strategy"], ["version", "half"]).to_string())
     print("\nBoth halves together")
     print(percentages(each, ["set", "strategy"], "version").to_string())
+    print("\nPlain sentences that are flagged")
+    flags = flagged(STIMULI / "grammatical.csv", strategies).groupby(["strategy", "split"])
+    print(flags.agg(flagged="sum", sentences="size").to_string())
     print("\nPairs in which the mismatching reflexive is the more surprising")
     print(more_surprising(STIMULI / "reflexives.csv").agg(higher="sum", pairs="size").to_string())
     print("\n`parse`:", psyparse.parse("The horse raced past the barn fell.").best(1)[0].tree)

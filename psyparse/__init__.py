@@ -41,6 +41,7 @@ _HOMES = {
     "Strategy": "incremental.strategies",
     "Evidence": "incremental.candidates",
     "LanguageModel": "neural.settings",
+    "list_checks": "simulation.checks",
     "make_strategy": "incremental.strategies",
     # Files
     "read_stimuli": "data.stimuli",

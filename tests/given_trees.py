@@ -35,12 +35,12 @@ _TAGS = {
 @cache
 def _english():
     grammar = load_grammar("english")
-    return tables_of(grammar), grammar.facts
+    return tables_of(grammar), grammar
 
 
 def analysed(text):
     """A tree's tokens and its `Dependencies`. A word is written ``raced/VBN`` to give its tag."""
-    (tables, facts), tokens = _english(), []
+    (tables, grammar), tokens = _english(), []
 
     def node(tree):
         start = len(tokens)
@@ -52,7 +52,7 @@ def analysed(text):
         return Node(tables.labels.index(tree.label), start, len(tokens), children)
 
     closed = f"(ROOT {text}" + ")" * (1 + text.count("(") - text.count(")"))
-    rows, analyser = node(Tree.from_text(closed)).rows(), Analyser(tables, facts)
+    rows, analyser = node(Tree.from_text(closed)).rows(), Analyser(tables, grammar)
     for position, token in enumerate(tokens):
         analyser.note(position, token)
     return tokens, analyser.read(rows)

@@ -70,6 +70,7 @@ def benchmark(
     include: Sequence[str] = (),
     language_model: Any = None,
     task: str = SELF_PACED,
+    checks: Mapping[str, float] | None = None,
 ) -> Benchmark | Scoreboard:
     """Score strategies on human data, with every prediction fitted without what it predicts.
 
@@ -84,7 +85,7 @@ def benchmark(
         Or their effects by `item`, `condition` and `roi`: `effect` is ms over the control.
     predictors
         Outside predictors for your stimuli, as for `compare`.
-    grammar, strategy, jobs, seed, progress
+    grammar, strategy, jobs, seed, progress, checks
         As for `simulate`. By default every bundled strategy runs; on Natural Stories, the default
         one and parallel; and on a folder, those and minimal-attachment.
     words : DataFrame, optional
@@ -111,8 +112,10 @@ def benchmark(
         Its `scores` is the main table, and its `save` writes the tables, figure and report.
     """
     task = task_named(measure if task == SELF_PACED and measure in TASKS else task)
-    theories = Theories(grammar, strategy, words, None, jobs, seed, progress, task, language_model)
-    settings = {"Grammar": theories.grammar_name} | ({"Seed": str(seed)} if words is None else {})
+    theories = Theories(
+        grammar, strategy, words, None, jobs, seed, progress, task, language_model, checks
+    )
+    settings = theories.settings | ({"Seed": str(seed)} if words is None else {})
     layout = Layout(columns or None, encoding, region_mark, language, measure)
     if times is not None and effects is not None:
         raise InputError("give either reading times or effects, not both")

@@ -66,6 +66,7 @@ def read_sentences(sentences: pd.DataFrame, theories: Theories, language: str) -
             measures=MEASURES,
             jobs=theories.jobs,
             seed=theories.seed,
+            checks=theories.checks,
             progress=theories.progress,
             region_mark="none",
             language=language,
@@ -96,7 +97,7 @@ def score_collection(
             rows += scoring.linked_effects(rival.name, rival.model, rival.tables, bundled)
     effects = pd.DataFrame(rows).round(1)
     text = scoring.text_table(models)
-    settings = {"Grammar": theories.grammar_name}
+    settings = theories.settings
     settings |= {"Seed": str(theories.seed)} if theories.words is None else {}
     settings |= {"Public data": "; ".join(collection.citations)} if collection.citations else {}
     return Scoreboard(

@@ -4,13 +4,19 @@ import logging
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option, Typer
+from typer import Argument, BadParameter, Option, Typer
 
 from psyparse.building import selection
-from psyparse.building.english import build_english
+from psyparse.building.checks import estimated_weights, save_json
+from psyparse.building.english import build_english, training_trees
 from psyparse.building.links import build_links
 from psyparse.building.readout import build_readout
-from psyparse.building.sources import read_wordnet
+from psyparse.building.sources import read_conllu, read_wordnet
+from psyparse.building.word_lists import word_lists
+from psyparse.dependencies.checks.catalogue import WEIGHTS_FILE
+from psyparse.dependencies.lexical import LISTS_FILE
+from psyparse.grammar.load import load_grammar
+from psyparse.grammar.refined.model import RefinedGrammar
 from psyparse.neural import require_extra
 
 app = Typer(add_completion=False, no_args_is_help=True, rich_markup_mode=None)
@@ -45,6 +51,19 @@ def plausibility(
     """Ask GPT-2 which nouns it expects in each role of each verb and noun."""
     require_extra("building the plausibility tables")
     selection.build_selection(read_wordnet(wordnet)).save(out, selection.ABOUT)
+
+
+@app.command()
+def checks(data: Annotated[Path, Argument(help="Holds gum and ewt.")]) -> None:
+    """Write the checks' word lists, and estimate their weights, in the installed package."""
+    paths = sorted([*data.glob("ewt/*.conllu"), *data.glob("gum/conllu/train/*")])
+    if not paths:
+        raise BadParameter(f"{data} holds neither ewt/*.conllu nor gum/conllu/train")
+    sentences = [sentence for path in paths for sentence in read_conllu(path)]
+    save_json(word_lists(sentences), LISTS_FILE)
+    grammar = load_grammar("english")
+    assert isinstance(grammar, RefinedGrammar)
+    save_json(estimated_weights(training_trees(data), sentences, grammar), WEIGHTS_FILE)
 
 
 @app.command()

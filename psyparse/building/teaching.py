@@ -67,7 +67,7 @@ def taught_trees(sentences: Sequence[list[str]], grammar: RefinedGrammar) -> Ite
     """A tree with function tags for each sentence whose analysis is clear and has a subject."""
     assert grammar.facts
     tables = tables_of(grammar)
-    chart, analyser = PrefixChart(tables, 1e-7), Analyser(tables, grammar.facts)
+    chart, analyser = PrefixChart(tables, 1e-7), Analyser(tables, grammar)
     scorer = Scorer(chart)
     for first in range(0, len(sentences), _BATCH):
         batch = sentences[first : first + _BATCH]

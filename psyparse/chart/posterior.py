@@ -98,9 +98,11 @@ def _steps(
 ) -> tuple[np.ndarray, np.ndarray]:
     """The steps above the floor, with children before their heads, and their probabilities."""
     tables, room = chart.tables, 2**11
+    # Were the two voices merged, most trees drawn would put a tensed verb in a participle's place.
+    category = tables.category + (0 if tables.passive is None else kernels.APART * tables.passive)
     while True:
         nodes, places = np.empty((room, 3), np.int64), np.zeros(room // 2 + 1, np.int64)
-        found = kernels.Steps(nodes, np.zeros(room), places, tables.category, float(floor))
+        found = kernels.Steps(nodes, np.zeros(room), places, category, float(floor))
         _step_probabilities(
             tables.binary,
             tables.lefts,

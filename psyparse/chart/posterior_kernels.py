@@ -17,6 +17,8 @@ from psyparse.chart.tables import Binary
 from psyparse.compiling import helper, lean_helper, njit, numbers
 
 NONE, FINISHED, DOTTED, OPEN = numbers(-1, 3)
+#: Added to a category, this makes a node of its own for some of the category's symbols.
+APART = 2**19
 
 
 class Steps(NamedTuple):
@@ -43,14 +45,14 @@ _node = helper(node)
 def unpack(nodes: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     """The kind, start, end and category of each node."""
     start = nodes >> 40 & 255
-    return nodes >> 48 & 3, start, start + (nodes >> 50 & 255), nodes >> 20 & (2**20 - 1)
+    return nodes >> 48 & 3, start, start + (nodes >> 50 & 255), nodes >> 20 & (APART - 1)
 
 
 @lean_helper
 def _note(steps: Steps, head: int, left: int, right: int, mass: float) -> None:
     nodes, masses, places = steps[:3]
     # A category directly over itself adds nothing: it is room for a modifier to come.
-    if head == left or 2 * places[0] >= len(masses):
+    if head | APART << 20 == left | APART << 20 or 2 * places[0] >= len(masses):
         return
     mixed = head * 31 + left * 961 + right
     place = ((mixed ^ mixed >> 29) * 0x2545F4914F6CDD1D >> 36) & (len(masses) - 1)

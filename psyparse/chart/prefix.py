@@ -99,7 +99,10 @@ class PrefixChart:
 
     def emissions(self, position: int) -> tuple[np.ndarray, np.ndarray]:
         """The symbols that produce a token that was read, and their probabilities."""
-        initial = not any(any(map(str.isalnum, token)) for token in islice(self.tokens, position))
+        # Nearly always the very first token is a word, which settles it.
+        initial = not (position and self.tokens[0].isalnum()) and not any(
+            any(map(str.isalnum, token)) for token in islice(self.tokens, position)
+        )
         return self.tables.emissions(self.tokens[position], initial)
 
     def read(self, token: str, favoured: Favoured = NO_FAVOUR) -> float:

@@ -85,6 +85,8 @@ class Tables:
     clauses: frozenset[str]
     #: Whether its symbols are latent states.
     is_refined: bool = False
+    #: Which symbols are passive verb phrases, where a search for analyses keeps those apart.
+    passive: np.ndarray | None = None
 
     @property
     def size(self) -> int:
@@ -253,6 +255,7 @@ def _of_refined(grammar: RefinedGrammar) -> Tables:
         labels.append(label)
         kinds.append(Kind.HIDDEN if hidden else Kind.PHRASE if has_rules else Kind.CLASS)
         bounds.append(firsts[next(members)])
+    passive = [s.label == "VP" and "pass" in s.marks and not s.hidden for s in grammar.symbols]
     return Tables(
         labels,
         kinds,
@@ -264,6 +267,7 @@ def _of_refined(grammar: RefinedGrammar) -> Tables:
         emissions=lru_cache(maxsize=20_000)(grammar.lexicon.emissions),
         clauses=frozenset(),
         is_refined=True,
+        passive=np.repeat(passive, sizes) if grammar.facts else None,
     )
 
 

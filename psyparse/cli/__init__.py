@@ -16,7 +16,7 @@ from psyparse.errors import InputError
 # Each module has `register(app)`, and imports anything heavy inside its commands.
 _MODULES = (
     "demo", "simulate", "compare", "explain", "parse", "train", "evaluate", "grammar", "suite",
-    "convert", "power", "data", "benchmark",
+    "checks", "convert", "power", "data", "benchmark",
 )  # fmt: skip
 
 

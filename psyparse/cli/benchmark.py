@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from psyparse.cli.common import EyeMeasure, Language, RegionMark, emit_table, pairs
 from psyparse.cli.compare import Column, Encoding, Grammar, Jobs, Seed
-from psyparse.cli.options import LanguageModel
+from psyparse.cli.options import Checks, LanguageModel, check_factors
 from psyparse.cli.printing import Task
 from psyparse.cli.progress import progress_bar
 
@@ -62,6 +62,7 @@ def benchmark(
         Option(metavar="NAME", help="Add sap or natural-stories to a folder; repeatable."),
     ] = None,
     language_model: LanguageModel = None,
+    check: Checks = None,
     task: Task = None,
 ) -> None:
     """Score strategies on held-out human data."""
@@ -90,6 +91,7 @@ def benchmark(
             language=language,
             measure=measure,
             language_model=language_model,
+            checks=check_factors(check),
             task=task or "self-paced",
             include=include or (),
             progress=progress,

@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from psyparse.cli.common import ByRegion, EyeMeasure, Language, RegionMark, pairs
-from psyparse.cli.options import LanguageModel
+from psyparse.cli.options import Checks, LanguageModel, check_factors
 from psyparse.cli.printing import FigureWidth, FontSize, Greyscale, Task, paragraph
 from psyparse.cli.progress import progress_bar
 from psyparse.cli.simulate import Lexicon
@@ -109,6 +109,7 @@ def compare(
     ] = None,
     task: Task = None,
     language_model: LanguageModel = None,
+    check: Checks = None,
     example: Annotated[
         list[str] | None, Option(metavar="ITEM", help="The item whose words label the figure.")
     ] = None,
@@ -153,6 +154,7 @@ def compare(
             task=task,
             example=example or (),
             language_model=language_model,
+            checks=check_factors(check),
             progress=progress,
         )
     report = replace(result, inputs=(*result.inputs, *inputs)).save(out, style)

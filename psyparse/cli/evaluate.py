@@ -6,6 +6,7 @@ from typing import Annotated
 
 import typer
 
+from psyparse.cli.options import Checks, check_factors
 from psyparse.cli.parse import GrammarOption, JsonOption
 from psyparse.cli.progress import progress_bar
 from psyparse.cli.train import Treebanks
@@ -25,6 +26,7 @@ def register(app: typer.Typer) -> None:
             str | None,
             typer.Option(metavar="S", help="Score the trees that this reader ends with."),
         ] = None,
+        check: Checks = None,
     ) -> None:
         """Score best parses, or a reader's final trees, against a treebank (PARSEVAL)."""
         from psyparse.simulation import evaluation
@@ -37,6 +39,7 @@ def register(app: typer.Typer) -> None:
                 jobs=jobs,
                 progress=progress,
                 strategy=strategy,
+                checks=check_factors(check),
             )
         if as_json:
             typer.echo(json.dumps(asdict(scores)))

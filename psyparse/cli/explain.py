@@ -6,7 +6,7 @@ from typing import Annotated
 
 from typer import Argument, Option, Typer, echo
 
-from psyparse.cli.options import LanguageModel
+from psyparse.cli.options import Checks, LanguageModel, check_factors
 from psyparse.cli.parse import show
 from psyparse.cli.simulate import Context, Grammar, Lexicon, Strategies
 
@@ -14,7 +14,7 @@ from psyparse.cli.simulate import Context, Grammar, Lexicon, Strategies
 def register(app: Typer) -> None:
     @app.command()
     def explain(
-        text: Annotated[str, Argument(help="The sentence.")],
+        text: Annotated[str, Argument(help="A sentence, or several.")],
         context: Context = "",
         grammar: Grammar = "english",
         lexicon: Lexicon = None,
@@ -28,6 +28,7 @@ def register(app: Typer) -> None:
             Path | None, Option(metavar="FILE.html", help="Write a page to step through.")
         ] = None,
         language_model: LanguageModel = None,
+        check: Checks = None,
     ) -> None:
         """Show the analysis after each word, and why it changed."""
         from psyparse.data.lexicon import override_lexicon
@@ -45,6 +46,7 @@ def register(app: Typer) -> None:
             probes=probe or (),
             seed=seed,
             language_model=language_model,
+            checks=check_factors(check),
         )
         if out:
             explained.save(out)

@@ -4,6 +4,9 @@ from typing import Annotated
 
 from typer import Option
 
+from psyparse.cli.common import pairs
+from psyparse.errors import InputError
+
 LanguageModel = Annotated[
     str | None,
     Option(
@@ -12,3 +15,23 @@ LanguageModel = Annotated[
         "gpt2:correct_spaces=true counts each space with the word before. Needs psyparse[lm].",
     ),
 ]
+Checks = Annotated[
+    list[str] | None,
+    Option(
+        "--check",
+        metavar="NAME=FACTOR",
+        help="Multiply the weight of a check that `psyparse checks` lists; 0 switches it off, and "
+        "all=0 every one. Repeat for several.",
+    ),
+]
+
+
+def check_factors(options: list[str] | None) -> dict[str, float]:
+    """The factors that repeated ``--check`` options give."""
+    found = {}
+    for name, factor in pairs(options).items():
+        try:
+            found[name] = float(factor)
+        except ValueError:
+            raise InputError(f"--check {name} needs a number, such as 0, not {factor!r}") from None
+    return found

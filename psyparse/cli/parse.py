@@ -7,6 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from psyparse.cli.options import Checks, check_factors
+
 if TYPE_CHECKING:
     from psyparse.fullparse.run import Parses
 
@@ -33,6 +35,7 @@ def register(app: typer.Typer) -> None:
         ] = None,
         start: StartOption = None,
         max_steps: Annotated[int, typer.Option(help="Where a naive search gives up.")] = 500_000,
+        check: Checks = None,
     ) -> None:
         """Give a sentence's full parses, best first."""
         from psyparse.files import refuse_overwriting
@@ -45,7 +48,9 @@ def register(app: typer.Typer) -> None:
             refuse_overwriting(out, [grammar])
         try:
             loaded = load_grammar(grammar, start=start)
-            parses = parsing.parse(text, loaded, algorithm, max_steps=max_steps)
+            parses = parsing.parse(
+                text, loaded, algorithm, max_steps=max_steps, checks=check_factors(check)
+            )
         except parsing.StepLimitError as error:
             if trace and not as_json:
                 show(error.trace)

@@ -8,6 +8,7 @@ from typer import Option
 
 from psyparse.cli.common import Language, RegionMark, emit_table, pairs
 from psyparse.cli.compare import Column, Encoding, Grammar, Jobs, Region, Seed, Stimuli, read_region
+from psyparse.cli.options import Checks, check_factors
 from psyparse.cli.printing import FigureWidth, FontSize, Greyscale, Task
 from psyparse.errors import InputError
 
@@ -47,6 +48,7 @@ def power(
     region_mark: RegionMark = None,
     language: Language = "en",
     task: Task = None,
+    check: Checks = None,
     figure_width: FigureWidth = "double",
     font_size: FontSize = 9,
     greyscale: Greyscale = False,
@@ -92,6 +94,7 @@ def power(
         region_mark=region_mark,
         language=language,
         task=task or "self-paced",
+        checks=check_factors(check),
     )
     emit_table(table, out, inputs)
     if plot:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from psyparse.cli.common import ByRegion, Language, RegionMark, emit_table, pairs
-from psyparse.cli.options import LanguageModel
+from psyparse.cli.options import Checks, LanguageModel, check_factors
 from psyparse.cli.printing import FigureWidth, FontSize, Greyscale, Task, paragraph
 from psyparse.cli.progress import progress_bar
 from psyparse.errors import InputError
@@ -70,7 +70,7 @@ def register(app: Typer) -> None:
         stimuli: Annotated[
             str | None, Argument(help="A file of stimuli, or one sentence in quotes.")
         ] = None,
-        sentence: Annotated[str | None, Option(metavar="TEXT", help="One sentence.")] = None,
+        sentence: Annotated[str | None, Option(metavar="TEXT", help="One stimulus.")] = None,
         context: Context = "",
         grammar: Grammar = "english",
         lexicon: Lexicon = None,
@@ -107,6 +107,7 @@ def register(app: Typer) -> None:
         figure_width: FigureWidth = "double",
         font_size: FontSize = 9,
         greyscale: Greyscale = False,
+        check: Checks = None,
     ) -> None:
         """Predict each word's parsing work and simulated reading time."""
         if (stimuli is None) == (sentence is None):
@@ -157,6 +158,7 @@ def register(app: Typer) -> None:
                 language=language,
                 language_model=language_model,
                 task=task,
+                checks=check_factors(check),
             )
         table = regions.by_region(words, how=by_region) if by_region else words
         effects, remarks = None, []
@@ -164,9 +166,9 @@ def register(app: Typer) -> None:
             effects = predict_effects(words, grammar=parser, task=task, link=link)
             remarks = _effect_lines(effects)
         if plot:
-            check = check_stimuli(words)
-            check.save(plot, style, by_region=by_region, effects=effects, inputs=inputs)
-            remarks = [*check.findings, *remarks, f"Open {plot}"]
+            checked = check_stimuli(words)
+            checked.save(plot, style, by_region=by_region, effects=effects, inputs=inputs)
+            remarks = [*checked.findings, *remarks, f"Open {plot}"]
         emit_table(table, out, inputs)
         if remarks:
             print("\n\n".join(map(paragraph, remarks)), file=sys.stderr)

@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from psyparse.cli.options import LanguageModel
+from psyparse.cli.options import Checks, LanguageModel, check_factors
 from psyparse.errors import InputError
 
 
@@ -24,6 +24,7 @@ def suite(
     jobs: Annotated[int, typer.Option(help="The number of processes.")] = 1,
     out: Annotated[Path | None, typer.Option(help="Write the table to this file.")] = None,
     language_model: LanguageModel = None,
+    check: Checks = None,
 ) -> None:
     """Score a grammar's or a language model's surprisal on SyntaxGym test suites."""
     from psyparse.cli.common import emit_table
@@ -32,7 +33,12 @@ def suite(
     if as_json and (by_item or out):
         raise InputError("--json prints accuracies alone; it cannot go with --by-item or --out")
     table = score_suites(
-        suites, grammar=grammar, by_item=by_item, jobs=jobs, language_model=language_model
+        suites,
+        grammar=grammar,
+        by_item=by_item,
+        jobs=jobs,
+        language_model=language_model,
+        checks=check_factors(check),
     )
     if as_json:
         totals = table[table["prediction"] == "all"]

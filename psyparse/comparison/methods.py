@@ -2,7 +2,7 @@
 
 import platform
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from importlib.metadata import version
 
 import pandas as pd
@@ -10,6 +10,7 @@ import pandas as pd
 from psyparse import __version__
 from psyparse.comparison.findings import bundled_origin, drawn_model
 from psyparse.comparison.results import Results
+from psyparse.experiments.theories import CHECKS_SETTING
 from psyparse.report.figures import without_file
 from psyparse.report.pages import counted, listing
 from psyparse.stats.baselines import MARKER
@@ -39,12 +40,14 @@ _SCALES = {
 }
 
 
-def methods_text(results: Results, steps: Preprocessing, task: str | None, grammar: str) -> str:
+def methods_text(
+    results: Results, steps: Preprocessing, task: str | None, settings: Mapping[str, str]
+) -> str:
     """The paragraphs on exclusions, tests and simulations, a caption, and what they cite."""
     sections = {
         "Data and exclusions": _data(results, steps, task),
         "Statistical analysis": _tests(results, steps),
-        "Simulations": _simulations(results, grammar),
+        "Simulations": _simulations(results, settings),
         "Caption for the figure of means": caption(results),
     }
     text = "".join(f"## {title}\n\n{body}\n\n" for title, body in sections.items() if body)
@@ -173,7 +176,8 @@ def _formulas(formulas: Sequence[str]) -> str:
     return listing(f"`{formula}`" for formula in dict.fromkeys(formulas))
 
 
-def _simulations(results: Results, grammar: str) -> str:
+def _simulations(results: Results, settings: Mapping[str, str]) -> str:
+    grammar = settings["Grammar"]
     rows = results.words.drop_duplicates("strategy")
     parsed = rows["status"].notna() if "status" in rows else rows["bundled_fitted_on"] != ""
     theories, others = (list(rows["strategy"][parsed == kind]) for kind in (True, False))
@@ -183,6 +187,8 @@ def _simulations(results: Results, grammar: str) -> str:
         f"under the {'strategies' if theories[1:] else 'strategy'} "
         f"{listing(map(without_file, theories or ['given']))}."
     ]
+    if changed := settings.get(CHECKS_SETTING):
+        parts.append(f"We multiplied the weights of the grammar's checks as follows: {changed}.")
     neural = rows.reindex(columns=["lm_surprisal"]).notna().any(axis=1)
     models = set(rows["strategy"][neural & ~parsed])
     others = [f"the surprisal of the language model {x}" if x in models else x for x in others]

@@ -2,7 +2,7 @@
 
 import math
 import warnings
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -45,6 +45,7 @@ def power(
     region_mark: str | None = None,
     language: str = "en",
     task: str = SELF_PACED,
+    checks: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
     """The chance of finding each contrast's effect, by the number of participants.
 
@@ -67,7 +68,7 @@ def power(
         How subjects, items and trials vary.
     runs : int
         Simulated experiments for each sample size.
-    grammar, strategy, link, jobs, seed, region_mark, language, task
+    grammar, strategy, link, jobs, seed, region_mark, language, task, checks
         As for `simulate`.
     columns, encoding
         Headers that are no usual synonym, and a code page.
@@ -105,7 +106,9 @@ def power(
         message = f"readers are taken to vary as in self-paced reading; --sd sets those of {task}"
         warnings.warn(message, PsyparseWarning, stacklevel=2)
     if effect is None:
-        theories = Theories(grammar, strategy, link=link, jobs=jobs, seed=seed, task=task)
+        theories = Theories(
+            grammar, strategy, link=link, jobs=jobs, seed=seed, task=task, checks=checks
+        )
         words = theories.read(sentences, [DEFAULT_STRATEGY], layout)
         cases = _predicted_cases(words, list(designs), region, theories)
     else:

@@ -167,6 +167,7 @@ def compare(
     task: str | None = None,
     language_model: Any = None,
     example: str | Sequence[str] = (),
+    checks: Mapping[str, float] | None = None,
 ) -> Comparison:
     """Compare the simulated reading of some stimuli with people's times for them.
 
@@ -174,7 +175,7 @@ def compare(
     ----------
     stimuli, times
         Files or DataFrames. The times may be several files or a folder, raw or converted.
-    grammar, strategy, jobs, seed, progress
+    grammar, strategy, jobs, seed, progress, checks
         As for `simulate`. By default the default strategy, minimal-attachment and parallel run.
     words : DataFrame, optional
         A word table that `simulate` already gave for these stimuli, to use instead of simulating.
@@ -211,7 +212,7 @@ def compare(
     if isinstance(analysis.region, _UsualRegion):
         analysis = replace(analysis, region=usual_region(assumed))
     theories = Theories(
-        grammar, strategy, words, None, jobs, seed, progress, assumed, language_model
+        grammar, strategy, words, None, jobs, seed, progress, assumed, language_model, checks
     )
     experiment = load_experiment(
         stimuli,
@@ -267,7 +268,7 @@ def compare(
     settings = {
         "Stimuli": name_of(stimuli, "a DataFrame"),
         "Reading times": name_of(times, "a DataFrame"),
-        "Grammar": theories.grammar_name,
+        **theories.settings,
         "Models": ", ".join(predicted),
         "Task": assumed,
         "Seed": str(seed),
@@ -303,7 +304,7 @@ def compare(
         factorial_fit=fit if crossings else None,
         r_script=script,
     )
-    methods = methods_text(result, preprocessing, measure or task, theories.grammar_name)
+    methods = methods_text(result, preprocessing, measure or task, theories.settings)
     return replace(result, methods=methods)
 
 

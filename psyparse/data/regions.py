@@ -144,6 +144,9 @@ def by_region(
         if name in table:
             first = table[name].mask(table[name] == usual).groupby(group).first()
             result[name] = first.reset_index(drop=True).fillna(result[name])
+    if "failed_checks" in table:
+        names = groups["failed_checks"].agg(_each_name_once)
+        result["failed_checks"] = names.astype("string").reset_index(drop=True)
     if "roi" in table:
         critical = table["region"].where(table["roi"] == 0)
         critical = critical.groupby([table[name] for name in keys], dropna=False).transform("max")
@@ -213,3 +216,7 @@ def _spans_in_stimuli(table: pd.DataFrame, stimuli: pd.DataFrame) -> dict[str, o
         raise InputError(f"the stimuli have no word {position} in item {item}, {condition}")
     labels = label_regions(regions, found["sentence"].to_numpy(), found["position"].to_numpy())
     return {**dict(found[["_start", "_size", "_text"]].items()), **labels}
+
+
+def _each_name_once(cells: pd.Series) -> str | None:
+    return " ".join(dict.fromkeys(" ".join(cells.dropna()).split())) or None

@@ -9,11 +9,19 @@ from typing import NamedTuple
 
 import numpy as np
 
+from psyparse.chart.nodes import END
 from psyparse.chart.prefix import MAX_TOKENS
 from psyparse.chart.tables import Kind, Tables
+from psyparse.dependencies import lexical
 from psyparse.dependencies import names as n
-from psyparse.dependencies.commitment_kernels import read_dependencies
+from psyparse.dependencies.checks.catalogue import TESTED, USUAL, Weights
+from psyparse.dependencies.checks.definition import SILENT
+from psyparse.dependencies.reading_kernels import read_dependencies
 from psyparse.grammar.refined import facts as f
+from psyparse.grammar.refined.model import RefinedGrammar
+
+#: A rule that admits of degrees is broken from this one on.
+_BROKEN = 0.5
 
 
 class Dependency(NamedTuple):
@@ -37,13 +45,44 @@ class Dependencies:
     """One analysis's table, with the columns of `names`, and how well its words fit together."""
 
     table: np.ndarray
+    #: What each tested check (columns) finds at each word (rows).
+    findings: np.ndarray
+    #: What the checks add to the log2 of its probability.
     bits: float
-    #: The parts of `bits` for breaking agreement or tense, and for a reflexive as its last token.
-    broken: float
-    last_bits: float
+    #: The parts of `bits` for broken rules, for those noticed late, and for its last token's form.
+    rule_bits: float
+    late_bits: float
+    form_bits: float
+    #: How much of an error of agreement its last token is.
+    error: float
     posits_gap: bool
     #: The facts about its words, by token.
     words: np.ndarray
+    weights: Weights
+
+    def by_check(self) -> dict[str, float]:
+        """The bits from each check that gives any."""
+        bits = (
+            np.where(self.findings == SILENT, 0, self.findings).sum(0) * self.weights.totals[:, 0]
+        )
+        return {check.name: float(own) for check, own in zip(TESTED, bits, strict=True) if own}
+
+    def worst_word(self) -> int:
+        """The token that the checks hold most against."""
+        return int(
+            (
+                np.where(self.findings == SILENT, 0, self.findings) @ self.weights.totals[:, 0]
+            ).argmin()
+        )
+
+    def newly_broken(self, earlier: Dependencies | None) -> list[str]:
+        """The rules that it breaks more often than an analysis of fewer tokens did."""
+        breaches = (self.findings >= _BROKEN).sum(0)
+        if earlier:
+            breaches -= (earlier.findings >= _BROKEN).sum(0)
+        return [
+            TESTED[index].name for index in np.flatnonzero(breaches * self.weights.breakable > 0)
+        ]
 
     def listed(self, tokens: Sequence[str]) -> list[Dependency]:
         """The same, for people."""
@@ -63,20 +102,21 @@ class Dependencies:
 class Analyser:
     """Reads dependencies off trees over one sentence's tokens."""
 
-    def __init__(self, tables: Tables, facts: f.WordFacts) -> None:
-        self._kinds, self._facts = _kinds(tables), facts
-        self._category = tables.category
+    def __init__(self, tables: Tables, grammar: RefinedGrammar, weights: Weights = USUAL) -> None:
+        self._kinds, self.weights, self._totals = _kinds(tables), weights, weights.totals
+        self._dictionary = lexical.dictionary_of(grammar)
         #: Which categories are tensed or bare verbs. Only that much of a category is a commitment.
-        self.is_verb = (self._kinds >= n.SINGULAR) & (self._kinds <= n.BASE)
-        self._words = np.empty((MAX_TOKENS, f.WIDTH), np.float32)
+        self.is_verb = n.TENSED_OR_BARE >> self._kinds & 1 == 1
+        # The last row stays empty, as that of `NOBODY`.
+        self._words = np.zeros((MAX_TOKENS + 1, lexical.WIDTH), np.float32)
 
     def note(self, position: int, token: str) -> None:
         """Look up a token, before any tree that has it."""
-        self._words[position] = self._facts.of(token)
+        self._words[position] = self._dictionary.row(token)
 
-    def may_or_may_not_be_verb(self, symbols: np.ndarray) -> bool:
-        """Whether some of a word's symbols are such verbs, and some are not."""
-        return 0 < int(np.count_nonzero(self.is_verb[self._category[symbols]])) < len(symbols)
+    def may_or_may_not_be_verb(self, position: int) -> bool:
+        """Whether the token there can be such a verb, and can be something else."""
+        return 0 < self._words[position, lexical.VERB_ENTRIES] < 1
 
     def is_reflexive(self, position: int) -> bool:
         """Whether the token there is a reflexive pronoun."""
@@ -84,7 +124,11 @@ class Analyser:
 
     def read(self, rows: np.ndarray) -> Dependencies:
         """The dependencies of a tree."""
-        return Dependencies(*read_dependencies(rows, self._kinds, self._words), self._words)
+        length, words, weights = rows.item(END), self._words, self.weights
+        table = np.zeros((length, n.COLUMNS), np.int64)
+        findings = np.empty((length, len(TESTED)))
+        found = read_dependencies(rows, self._kinds, words, self._totals, table, findings)
+        return Dependencies(table, findings, *found, words, weights)
 
 
 @lru_cache(maxsize=4)

@@ -6,12 +6,16 @@ from psyparse.chart.nodes import CATEGORY, END, SIZE, START
 from psyparse.compiling import helper, lean_helper
 from psyparse.dependencies import names as n
 from psyparse.dependencies.names import NOBODY
+from psyparse.dependencies.predicates import among
 from psyparse.grammar.refined import facts as f
 
 # What is worked out for each node: its kind, its head child's row, and its head word.
 _KIND, _CHILD, _WORD = 0, 1, 2
 # ...and how that word is attached.
 _HEAD, _ROLE, _WAITS = 3, 4, 5
+_NP, _VP, _CONJUNCTION = n.kinds(n.NP), n.kinds(n.VP), n.kinds(n.CONJUNCTION)
+_SENTENCES, _UNTENSED = n.kinds(n.S, n.SQ), n.kinds(n.GERUND, n.PARTICIPLE, n.TO)
+_PREPOSITIONS_OBJECTS = n.LATE_PHRASES | n.kinds(n.NP, n.WHNP)
 
 
 @helper
@@ -42,11 +46,11 @@ def attach_words(rows: np.ndarray, kinds: np.ndarray, words: np.ndarray, table: 
 
 
 @lean_helper
-def _first(rows: np.ndarray, nodes: np.ndarray, row: int, after: int, low: int, high: int) -> int:
-    """A node's first child beyond row ``after`` whose kind is from ``low`` to ``high``."""
+def _first(rows: np.ndarray, nodes: np.ndarray, row: int, after: int, kinds: int) -> int:
+    """A node's first child beyond row ``after`` that is of one of these kinds."""
     child = row + 1
     while child < row + rows[row, SIZE]:
-        if child > after and low <= nodes[child, _KIND] <= high:
+        if child > after and among(nodes[child, _KIND], kinds):
             return child
         child += rows[child, SIZE]
     return NOBODY
@@ -58,29 +62,29 @@ def _head_child(rows: np.ndarray, nodes: np.ndarray, table: np.ndarray, row: int
     if kind in (n.NP, n.WHNP):
         return _noun_head(rows, nodes, table, row)
     if kind in (n.VP, n.S, n.SQ):
-        phrase = _first(rows, nodes, row, row, n.VP, n.VP)
-        verb = _first(rows, nodes, row, row, n.SINGULAR, n.TO)
-        conjunction = _first(rows, nodes, row, verb, n.CONJUNCTION, n.CONJUNCTION)
+        phrase = _first(rows, nodes, row, row, _VP)
+        verb = _first(rows, nodes, row, row, n.VERB_FORMS_OR_TO)
+        conjunction = _first(rows, nodes, row, verb, _CONJUNCTION)
         joined = NOBODY < verb < conjunction < phrase
         if phrase != NOBODY and nodes[phrase, _WORD] != NOBODY and not joined:
             return phrase
         if verb != NOBODY:
             return verb
         # Only a clause that comes first is a conjunct. Any other awaits the main verb.
-        clause = _first(rows, nodes, row, row, n.S, n.SQ)
+        clause = _first(rows, nodes, row, row, _SENTENCES)
         word = nodes[clause, _WORD]
-        is_tensed = word != NOBODY and not n.GERUND <= table[word, n.KIND] <= n.TO
-        subject = _first(rows, nodes, row, row, n.NP, n.NP)
+        is_tensed = word != NOBODY and not among(table[word, n.KIND], _UNTENSED)
+        subject = _first(rows, nodes, row, row, _NP)
         return clause if clause != NOBODY and is_tensed and subject == NOBODY else NOBODY
     if kind == n.SBAR:
-        return _first(rows, nodes, row, row, n.S, n.SBAR)
-    phrase = _first(rows, nodes, row, row, n.NP, n.PP)
+        return _first(rows, nodes, row, row, n.CLAUSES)
+    phrase = _first(rows, nodes, row, row, _PREPOSITIONS_OBJECTS)
     if kind == n.PP and phrase != NOBODY:
         return phrase
     head, child = NOBODY, row + 1
     while child < row + rows[row, SIZE]:
         own = nodes[child, _KIND]
-        if head != NOBODY and (n.VP <= own <= n.PP or own == n.CONJUNCTION):
+        if head != NOBODY and (among(own, n.LATE_PHRASES) or own == n.CONJUNCTION):
             break
         if own not in (n.COMMA, n.MARK) and (head == NOBODY or kind in (n.ADJP, n.ADVP, n.PP)):
             head = child
@@ -94,12 +98,16 @@ def _noun_head(rows: np.ndarray, nodes: np.ndarray, table: np.ndarray, row: int)
     noun, other, child = NOBODY, row + 1, row + 1
     while child < row + rows[row, SIZE]:
         kind = nodes[child, _KIND]
-        if noun != NOBODY and (n.VP <= kind <= n.PP or kind in (n.CONJUNCTION, n.COMMA, n.CONJP)):
+        if noun != NOBODY and (
+            among(kind, n.LATE_PHRASES) or kind in (n.CONJUNCTION, n.COMMA, n.CONJP)
+        ):
             break
         possesses = table[rows[child, END] - 1, n.KIND] == n.POSSESSIVE
-        if kind <= n.WH_WORD or (kind in (n.NP, n.WHNP) and noun == NOBODY and not possesses):
+        if among(kind, n.NOMINALS_OR_WH) or (
+            kind in (n.NP, n.WHNP) and noun == NOBODY and not possesses
+        ):
             noun = child
-        elif kind not in (n.COMMA, n.MARK, n.POSSESSIVE) and not n.VP <= kind <= n.PP:
+        elif kind not in (n.COMMA, n.MARK, n.POSSESSIVE) and not among(kind, n.LATE_PHRASES):
             other = child
         child += rows[child, SIZE]
     return noun if noun != NOBODY else other
@@ -126,14 +134,14 @@ def _attach_children(
             # In "want her to go" and "make her happy", "her" is the object of the verb before.
             nodes[child, _HEAD], nodes[child, _ROLE] = nodes[row, _HEAD], n.OBJECT
             nodes[child, _WAITS] = nodes[row, _WAITS]
-        elif kind == n.NP and role == n.CONJUNCT and own < n.NP:
+        elif kind == n.NP and role == n.CONJUNCT and among(own, n.WORDS):
             # Bare conjuncts have no phrase of their own, so each ends at its last word.
             last = child
-            while last + 1 < stop and nodes[last + 1, _KIND] <= n.DETERMINER:
+            while last + 1 < stop and among(nodes[last + 1, _KIND], n.NOUN_PHRASE_WORDS):
                 last += 1
             if last > child:
                 nodes[child, _HEAD], nodes[child, _ROLE] = nodes[last, _WORD], n.PART
-        elif kind == n.VP and role == n.CONJUNCT and own < n.NP:
+        elif kind == n.VP and role == n.CONJUNCT and among(own, n.WORDS):
             host = word
         elif kind == n.SBAR and own in (n.NP, n.WHNP) and word != NOBODY:
             if own == n.WHNP or table[rows[child, START], n.KIND] in (n.WH_WORD, n.DETERMINER):
@@ -152,8 +160,8 @@ def _is_raised(rows: np.ndarray, nodes: np.ndarray, row: int) -> bool:
     mother = row - 1
     while mother + rows[mother, SIZE] <= row:
         mother -= 1
-    phrase = _first(rows, nodes, row, row, n.VP, n.VP)
-    is_tensed = phrase != NOBODY and _first(rows, nodes, phrase, row, n.SINGULAR, n.MODAL) > 0
+    phrase = _first(rows, nodes, row, row, _VP)
+    is_tensed = phrase != NOBODY and _first(rows, nodes, phrase, row, n.TENSED) > 0
     return nodes[mother, _KIND] == n.VP and nodes[row, _KIND] == n.S and not is_tensed
 
 
@@ -162,7 +170,7 @@ def _subject(rows: np.ndarray, nodes: np.ndarray, words: np.ndarray, row: int) -
     """The row of a clause's subject: the last noun phrase before its verb, or the first after."""
     head, found, child = nodes[row, _CHILD], NOBODY, row + 1
     if nodes[row, _KIND] == n.SQ:
-        return _first(rows, nodes, row, row, n.NP, n.NP)
+        return _first(rows, nodes, row, row, _NP)
     if head != NOBODY and nodes[head, _KIND] != n.VP:
         return NOBODY
     while child < (row + rows[row, SIZE] if head == NOBODY else head):
@@ -188,13 +196,13 @@ def _role(
         return n.PUNCTUATION
     if own in (n.CONJUNCTION, n.CONJP, n.PRT, n.POSSESSIVE):
         return n.PART
-    if joined and (own == kind or (kind == n.NP and own <= n.DETERMINER)):
+    if joined and (own == kind or (kind == n.NP and among(own, n.NOUN_PHRASE_WORDS))):
         return n.CONJUNCT
-    if kind in (n.NP, n.WHNP, n.ADJP, n.ADVP) and not n.VP <= own <= n.PP:
-        return n.PART if before or own < n.NP else n.MODIFIER
-    if kind in (n.PP, n.SBAR) and own < n.NP:
+    if kind in (n.NP, n.WHNP, n.ADJP, n.ADVP) and not among(own, n.LATE_PHRASES):
+        return n.PART if before or among(own, n.WORDS) else n.MODIFIER
+    if kind in (n.PP, n.SBAR) and among(own, n.WORDS):
         return n.PART
-    if kind in (n.VP, n.SQ) and n.SINGULAR <= own <= n.TO:
+    if kind in (n.VP, n.SQ) and among(own, n.VERB_FORMS_OR_TO):
         return n.CONJUNCT if joined else n.PART
     if kind in (n.VP, n.SQ) and not before and host != NOBODY:
         if own == n.NP:

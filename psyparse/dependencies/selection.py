@@ -16,8 +16,20 @@ import numpy as np
 from psyparse.compiling import lean_helper, njit
 from psyparse.dependencies import names as n
 from psyparse.dependencies.analyser import Dependencies
-from psyparse.dependencies.gap_kernels import dependent, governor, is_passive, is_verb
+from psyparse.dependencies.lexical import is_auxiliary
 from psyparse.dependencies.names import NOBODY
+from psyparse.dependencies.predicates import (
+    Parse,
+    governor,
+    is_common_noun,
+    is_passive,
+    is_verb,
+    kind_of,
+    object_after,
+    object_of,
+    subject_of,
+    unit_of,
+)
 from psyparse.grammar.refined import facts as f
 
 #: The roles of verbs and nouns. After them come a verb's object and its agent.
@@ -100,28 +112,28 @@ def bundled_selection() -> Selection:
 def _bits(
     table: np.ndarray, words: np.ndarray, lemmas: np.ndarray, tables: tuple[np.ndarray, ...]
 ) -> float:
-    bits = 0.0
+    parse, bits = Parse(table, words), 0.0
     for word in range(len(table)):
-        head = governor(table, word)
-        if is_verb(table, word) and not words[word, f.AUXILIARY]:
-            doer, theme = table[word, n.DOER], dependent(table, word, n.OBJECT, word)
-            if theme != NOBODY and dependent(table, word, n.OBJECT, theme) != NOBODY:
-                theme = dependent(table, word, n.OBJECT, theme)
-            if is_passive(table, words, word):
+        head = governor(parse, word)
+        if is_verb(parse, word) and not is_auxiliary(parse, word):
+            doer, theme = subject_of(parse, word), object_of(parse, word)
+            if object_after(parse, word, theme) != NOBODY:
+                theme = object_after(parse, word, theme)
+            if is_passive(parse, word):
                 doer, theme = NOBODY, doer if theme == NOBODY else theme
-            bits += _fit(table, lemmas, tables, word, _OBJECT, theme)
+            bits += _fit(parse, lemmas, tables, word, _OBJECT, theme)
             if words[word, f.OBJECT] >= _TRANSITIVE:
-                bits += _AGENT_WEIGHT * _fit(table, lemmas, tables, word, _AGENT, doer)
-        elif table[word, n.KIND] == n.PREPOSITION and head != NOBODY:
+                bits += _AGENT_WEIGHT * _fit(parse, lemmas, tables, word, _AGENT, doer)
+        elif kind_of(parse, word) == n.PREPOSITION and head != NOBODY:
             role = _ROLE_OF[int(words[word, f.PREPOSITION])]
-            if role >= 0 and (table[head, n.KIND] <= n.NOUNS or is_verb(table, head)):
-                bits += _fit(table, lemmas, tables, head, role, table[word, n.UNIT])
+            if role >= 0 and (is_common_noun(parse, head) or is_verb(parse, head)):
+                bits += _fit(parse, lemmas, tables, head, role, unit_of(parse, word))
     return bits
 
 
 @lean_helper
 def _fit(
-    table: np.ndarray,
+    parse: Parse,
     lemmas: np.ndarray,
     tables: tuple[np.ndarray, ...],
     head: int,
@@ -130,10 +142,10 @@ def _fit(
 ) -> float:
     """The bits for one noun in one role; 0 if either word is unknown."""
     verbs, nouns, fillers, verbs_rest, nouns_rest, fillers_rest = tables
-    is_noun = table[head, n.KIND] <= n.NOUNS
+    is_noun = is_common_noun(parse, head)
     vectors, rests = (nouns, nouns_rest) if is_noun else (verbs, verbs_rest)
     owner, filler = lemmas[head, int(is_noun)], lemmas[noun, 1]
-    if noun == NOBODY or table[noun, n.KIND] > n.NOUNS or filler < 0:
+    if not is_common_noun(parse, noun) or filler < 0:
         return 0.0
     if not 0 <= owner < len(vectors):
         return 0.0

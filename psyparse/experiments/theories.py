@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from psyparse.dependencies.checks.catalogue import Checks, Weights
 from psyparse.errors import InputError
 from psyparse.experiments.inputs import name_of
 from psyparse.experiments.loading import Layout
@@ -24,6 +25,7 @@ from psyparse.stats.linking import Candidate
 USUAL_STRATEGIES = tuple(dict.fromkeys([DEFAULT_STRATEGY, "minimal-attachment", "parallel"]))
 EVERY_STRATEGY = tuple(dict.fromkeys([DEFAULT_STRATEGY, *STRATEGIES]))
 LM_SURPRISAL = "lm_surprisal"
+CHECKS_SETTING = "Factors on checks"
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,8 +41,13 @@ class Theories:
     progress: Callable[[int, int], None] | None = None
     task: str = SELF_PACED
     language_model: Any = None
+    checks: Checks = None
 
     def __post_init__(self) -> None:
+        if self.checks and self.words is not None:
+            raise InputError("checks act while sentences are read; give them, or a word table")
+        if self.checks:
+            Weights.of(self.checks, self.grammar)
         for name in ("strategy", *WORD):
             if self.words is not None and name not in self.words:
                 raise InputError(f"the word table has no column {name!r}")
@@ -54,6 +61,12 @@ class Theories:
     def grammar_name(self) -> str:
         simulated = self.words is None
         return name_of(self.grammar, "a grammar object") if simulated else "as in the word table"
+
+    @property
+    def settings(self) -> dict[str, str]:
+        """The grammar and any changes to its checks, as a report lists them."""
+        changed = str(Weights.of(self.checks, self.grammar)) if self.checks else ""
+        return {"Grammar": self.grammar_name} | ({CHECKS_SETTING: changed} if changed else {})
 
     @property
     def grammar_record(self) -> GrammarRecord | None:
@@ -88,6 +101,7 @@ class Theories:
             language=layout.language,
             language_model=self.language_model,
             task=self.task,
+            checks=self.checks,
         )
 
     def rival(self, theories: Mapping[str, Candidate], words: pd.DataFrame) -> dict[str, Candidate]:

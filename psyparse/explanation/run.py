@@ -12,7 +12,9 @@ from pathlib import Path
 import pandas as pd
 
 from psyparse.data.stimuli import read_stimuli
+from psyparse.dependencies.checks.catalogue import Checks
 from psyparse.errors import InputError
+from psyparse.explanation.deciding import notes_on_checks
 from psyparse.explanation.page import render_page
 from psyparse.explanation.story import Column, Story, tell
 from psyparse.explanation.text import render_text
@@ -85,6 +87,7 @@ def explain(
     probes: str | Sequence[str] = (),
     seed: int = 0,
     language_model: str | os.PathLike[str] | LanguageModel | None = None,
+    checks: Checks = None,
 ) -> Explanation:
     """Follow readers through a sentence: their trees, the rivals, each revision and its cause.
 
@@ -106,6 +109,8 @@ def explain(
         Seeds a strategy that chooses at random.
     language_model
         A causal model's name or folder, whose surprisal is shown beside the grammar's.
+    checks
+        As for `simulate`.
 
     Examples
     --------
@@ -130,9 +135,15 @@ def explain(
         link = link_for(each, None, grammar)
         taken = measured.probes_for(link.measures)
         with blaming_user_code(each):
-            reader = Reader(loaded, each, context=context, seed=seed, probes=taken, survey=True)
+            reader = Reader(
+                loaded, each, context=context, seed=seed, probes=taken, survey=True, checks=checks
+            )
             traces = list(_watch(reader, each, sentences, ends=not wanted))
             probed.append(_probe(reader, each.name, wanted))
+            spare = Reader(loaded, each, context=context, seed=seed, checks=checks)
+            for trace, sentence in zip(traces, sentences, strict=True):
+                readings = [moment.reading for moment in trace.moments]
+                trace.notes = notes_on_checks(spare, each, sentence, readings)
         times = _times(traces, sentences, link)
         columns.append(_column(traces, sentences, times, probed[-1], lm_bits))
         sources.append(link.fitted_on)

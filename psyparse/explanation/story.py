@@ -198,6 +198,7 @@ class _Teller:
         moment = self._trace.moments[index]
         for repair in moment.repairs:
             yield from self._revision(repair, index)
+        yield from self._trace.notes[index]
         for step in moment.reading.steps:
             if step.status == UNKNOWN_WORD:
                 yield "Unknown", f"the grammar lacks “{step.token}”, and guesses from its form."
@@ -250,6 +251,8 @@ class _Teller:
             why = f"“{option.tokens[-1]}” fills the place where the reader had posited a gap"
         elif option.partial.links and not revision.words:
             why = f"in its usual place, “{option.tokens[-1]}” breaks a rule of agreement or tense"
+        elif repair.bits_behind < trace.tolerance and option.given_up and option.failed_checks:
+            why = f"with “{option.tokens[-1]}”, {whose} breaks a rule that a viable one keeps"
         elif option.insisted:
             why = (
                 f"after “{option.tokens[-2]}” they take “{option.tokens[-1]}” for "
@@ -284,7 +287,10 @@ class _Teller:
         yield "Kind", f"{revision.kind} ({_KINDS[revision.kind]})"
         had = "against the one needed" if revision.words else "among all"
         sure = f", times {option.commitment:.2f}, the probability that the old analysis had {had}"
-        yield "Cost", f"{option.cost:g}{over}{sure if option.commitment < 1 else ''}"
+        paid = (
+            ", which counts as filled_gap" if option.fills_gap else sure * (option.commitment < 1)
+        )
+        yield "Cost", f"{option.cost:g}{over}{paid}"
         yield "Reach", f"{_counted(back, 'word')} back, to “{self._words[reached - 1]}”"
 
     def _changes(self, repair: Repair) -> Iterator[str]:

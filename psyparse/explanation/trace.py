@@ -102,6 +102,8 @@ class Trace:
     #: For each token, the position of its displayed word, from 1.
     word_of_token: list[int] = field(default_factory=list)
     moments: list[Moment] = field(default_factory=list)
+    #: For each moment, labelled remarks on the checks.
+    notes: Sequence[Sequence[tuple[str, str]]] = ()
 
 
 class Watcher:

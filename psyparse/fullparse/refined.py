@@ -11,6 +11,7 @@ from psyparse.chart.posterior import Node, Posterior
 from psyparse.chart.prefix import PrefixChart
 from psyparse.chart.tables import tables_of
 from psyparse.dependencies.analyser import Analyser
+from psyparse.dependencies.checks.catalogue import Checks, Weights
 from psyparse.grammar.refined.model import RefinedGrammar
 from psyparse.grammar.tree import Tree
 
@@ -19,7 +20,7 @@ _POOL = 10
 
 
 def parse_refined(
-    grammar: RefinedGrammar, tokens: Sequence[str], best: int = 1
+    grammar: RefinedGrammar, tokens: Sequence[str], best: int = 1, checks: Checks = None
 ) -> tuple[float, list[tuple[Tree, float]]]:
     """The sentence's log2 probability, and its best trees with theirs.
 
@@ -44,7 +45,10 @@ def parse_refined(
         if len(found) >= best:
             break
     if grammar.facts and found:
-        analyser, total = Analyser(chart.tables, grammar.facts), sum(found.values())
+        analyser, total = (
+            Analyser(chart.tables, grammar, Weights.of(checks, grammar)),
+            sum(found.values()),
+        )
         for position, token in enumerate(tokens):
             analyser.note(position, token)
         found = {node: p * 2 ** analyser.read(node.rows()).bits for node, p in found.items()}

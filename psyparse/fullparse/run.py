@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import warnings
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from functools import cached_property
 from itertools import islice
 from typing import Any, NamedTuple
@@ -62,6 +62,7 @@ def parse(
     algorithm: str = "cyk",
     *,
     max_steps: int = MAX_STEPS,
+    checks: Mapping[str, float] | None = None,
 ) -> Parses:
     """Find every parse of a sentence.
 
@@ -77,6 +78,8 @@ def parse(
         All give the same parses. A refined grammar, such as ``english``, takes only the first two.
     max_steps
         Where the last two give up, with an `InputError`.
+    checks
+        Factors on the weights of the checks that rank the trees, as for `simulate`.
 
     Returns
     -------
@@ -93,6 +96,10 @@ def parse(
     if algorithm not in ALGORITHMS:
         raise InputError(f"unknown algorithm {algorithm!r}; choose from {', '.join(ALGORITHMS)}")
     grammar = load_grammar(grammar)
+    if checks:
+        from psyparse.dependencies.checks.catalogue import Weights
+
+        Weights.of(checks, grammar)  # Refuses a check that this grammar lacks.
     if isinstance(sentence, str) and isinstance(grammar, Grammar):
         sentence = grammar.tokens(sentence)
     elif isinstance(sentence, str):
@@ -100,7 +107,7 @@ def parse(
     if not isinstance(grammar, Grammar):
         if algorithm not in ("cyk", "earley"):
             raise InputError(f"{algorithm} {_NEEDS_RULES}")
-        return _RefinedParses(grammar, sentence, algorithm)
+        return _RefinedParses(grammar, sentence, algorithm, checks)
     parses = _ForestParses(grammar, sentence, algorithm, max_steps)
     if lacking := [repr(t[:40]) for t in dict.fromkeys(sentence) if grammar.terminal(t) is None]:
         warnings.warn(f"the grammar lacks {name_some(lacking)}", PsyparseWarning, stacklevel=2)
@@ -287,9 +294,15 @@ class _ForestParses(Parses):
 class _RefinedParses(Parses):
     """Every category of a refined grammar has latent states, and its unary rules form cycles."""
 
-    def __init__(self, grammar: AnyGrammar, tokens: Sequence[str], algorithm: str) -> None:
+    def __init__(
+        self,
+        grammar: AnyGrammar,
+        tokens: Sequence[str],
+        algorithm: str,
+        checks: Mapping[str, float] | None,
+    ) -> None:
         super().__init__(grammar, tokens, algorithm)
-        self._asked = 0
+        self._asked, self._checks = 0, checks
         self._found: list[Parse] = []
         self.best(10)
         self.count = 0 if self.log2_probability == -math.inf else math.inf
@@ -298,7 +311,10 @@ class _RefinedParses(Parses):
         from psyparse.fullparse.refined import parse_refined
 
         if _checked(number) > self._asked:
-            self.log2_probability, found = parse_refined(self.grammar, self.tokens, number)  # type: ignore[arg-type]
+            assert not isinstance(self.grammar, Grammar)
+            self.log2_probability, found = parse_refined(
+                self.grammar, self.tokens, number, self._checks
+            )
             self._found = [Parse(tree, _power_of_two(bits), bits) for tree, bits in found]
             self._asked = number
         return self._found[:number]

@@ -161,6 +161,7 @@ def _cut_at_hyphen(piece: str) -> list[str]:
 _OPENERS = "\"'([{`"
 _CLOSERS = "\"')]}"
 _STOPS = (".", "?", "!")
+_ANY_STOP = re.compile("|".join(map(re.escape, _STOPS)))
 _FOOTNOTE = re.compile(r"(?:\[\d+\])+\.?")
 # A quote or bracket that stays open for this many words is taken never to have been closed.
 _LONGEST_INSERT = 40
@@ -204,6 +205,8 @@ def sentence_spans(words: Sequence[str]) -> list[tuple[int, int]]:
 
     Whether a word starts a sentence depends on no later word.
     """
+    if not _ANY_STOP.search(_plain("".join(words[:-1]))):  # As in most stimuli.
+        return [(0, len(words))] if words else []
     starts, sentence = [0], _OpenSentence()
     for index, (word, following) in enumerate(pairwise(map(_plain, words)), 1):
         sentence.add(word)

@@ -54,6 +54,9 @@ class Candidate(Partial):
 class Evidence:
     """What one source, such as plausibility norms or a language model, makes of any analysis."""
 
+    #: The factor with which its bits repeat those that the checks give for broken rules.
+    rule_weight = 0.0
+
     def bits(self, analysis: Candidate) -> float:
         """The log2 of the factor on this analysis's weight. Only differences matter."""
         raise NotImplementedError

@@ -16,7 +16,7 @@ from psyparse.dependencies.commitment_kernels import (
     taken_back,
 )
 from psyparse.incremental.candidates import Candidate
-from psyparse.incremental.revision import MAX_COST, PROVISIONAL_COST, Revision, compare
+from psyparse.incremental.revision import GAP, MAX_COST, PROVISIONAL_COST, Revision, compare
 
 
 def takes_back(old: Candidate, new: Candidate, gaps: bool = False) -> bool:
@@ -25,7 +25,7 @@ def takes_back(old: Candidate, new: Candidate, gaps: bool = False) -> bool:
     Under a grammar that knows no dependencies, their phrases decide.
     """
     if old.links and new.links:
-        return bool(taken_back(old.links.table, new.links.table, gaps))
+        return bool(taken_back(old.links.table, new.links.table, new.links.words, gaps))
     change = compare(old.node() if old.length else None, new.node(), new.place.tables)
     return change.revision is not None
 
@@ -43,7 +43,7 @@ def revision_of(
     ``earlier`` is the analysis before the old one's last word. If that word's category changes,
     only what is taken back of the earlier analysis counts in full.
     """
-    words = taken_back(old.table, new.table, gaps)
+    words = taken_back(old.table, new.table, new.words, gaps)
     if not words:
         return None
     cost: float = min(sum(what.bit_count() for _, what in words), MAX_COST)
@@ -59,7 +59,7 @@ def _kind(words: list[tuple[int, int]], new: Dependencies) -> str:
     if any(what & LOSS for _, what in words):
         return "extraction"
     if all(what == FILLED for _, what in words):
-        return "gap"
+        return GAP
     table = new.table
     lowered = any(table[table[word, n.UNIT], n.ROLE] == n.SUBJECT for word, _ in words)
     return "attachment" if not lowered and any(what & MOVED for _, what in words) else "lowering"

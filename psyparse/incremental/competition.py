@@ -2,22 +2,16 @@
 
 from __future__ import annotations
 
-from functools import cached_property
 from math import log2
 
+from psyparse.incremental import habits
+from psyparse.incremental.beliefs import Belief, Choices, Choose, Limits, likeliest
 from psyparse.incremental.candidates import Candidate
 from psyparse.incremental.commitments import mean_otherwise, takes_back
 from psyparse.incremental.revision import before
-from psyparse.incremental.viability import (
-    Belief,
-    Choices,
-    Choose,
-    Limits,
-    Viability,
-    corrected,
-    likeliest,
-)
-from psyparse.incremental.weighing import Rivals, Scales
+from psyparse.incremental.search import Search
+from psyparse.incremental.viability import Viability
+from psyparse.incremental.weighing import Scales
 
 #: Evidence can lift an analysis that the grammar puts this many bits behind.
 _LIFT = 7.0
@@ -33,39 +27,38 @@ class Competition(Viability):
     """The reader's extensions and the chart's best analyses compete under all the evidence."""
 
     def __init__(self, scales: Scales, limits: Limits, earlier: Scales) -> None:
-        super().__init__(scales, limits)
+        super().__init__(scales, limits, Search(scales, limits, _DEPTH))
         self._earlier = earlier
 
-    @cached_property
-    def rivals(self) -> Rivals:
-        return Rivals(self._scales, _DEPTH)
-
     def choices(self, belief: Belief, choose: Choose, inertia: float) -> Choices:
-        options, going_on = self._extensions(belief, _LIFT)
-        naive = self._naive(options)
-        support = going_on / sum(candidate.by_grammar for candidate in belief.analyses)
-        others = self.rivals.likeliest(max(_POOL, self._limits.width), _LIFT)
+        found, rivals = self.search.extensions(belief, _LIFT), self.search.rivals
+        options, support = found.options, found.going_on / found.held
+        # What keeps a rule that they all break may be far behind them in the chart.
+        found.misfit = min(map(habits.breach, options), default=0.0) * self._scales.rule_weight
+        rivals.deepen(found.misfit)
+        others = rivals.likeliest(max(_POOL, self._limits.width), _LIFT)
+        others += self.search.ways_out(found)
+        others.sort(key=lambda candidate: -candidate.score)
         slack = self._limits.tolerance + inertia + belief.handicap
         if others and all(option.partial.score < others[0].score - slack for option in options):
-            others += self.rivals.like(belief.analyses[0], _SIMILAR, _LIFT)
+            others += rivals.like(belief.analyses[0], _SIMILAR, _LIFT)
         known = {each.rows.tobytes(): each for each in (*others, *(o.partial for o in options))}
         field = sorted(known.values(), key=lambda candidate: -candidate.score)
         if not field:
             return Choices([], 0.0, support, None)
-        self._scales.share_out(field, self.whole)
+        self._scales.share_out(field, self.search.whole)
         for each in others:
             each.probability = self._scales.probability(each.score)
         best, extension = field[0].probability, likeliest(options)
         extended = extension.probability if extension else 0.0
-        if options and extended >= best * 2.0**-slack:
-            options = self._with_gaps(belief, self._grammatical(options, extended))
-        else:
-            options, _ = self._repairs(belief, field)
+        viable = options and extended >= best * 2.0**-slack
+        options = self._within_reach(options, extended) if viable else []
+        if all(map(habits.breaks_a_rule, options)):
+            options, _ = self._repairs(belief, field, options)
         self._scales.field, leaders = field, self._interpretations(field)
         second, first = sorted([0.0, *leaders.values()])[-2:]
         measures = {"competition": second / first, "reweighing": self._reweighing(leaders)}
-        options = corrected(self._sentences(options) or options, naive)
-        return Choices(options, best, support, extension, measures)
+        return Choices(self._offered(options, found), best, support, extension, measures)
 
     def _interpretations(self, field: list[Candidate]) -> dict[Candidate, float]:
         """The best analysis of each meaning, with the probability of all that mean the same."""

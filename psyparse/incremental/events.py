@@ -92,6 +92,12 @@ class Reading:
         return sum(costs) / len(costs) if costs else None
 
     @property
+    def failed_checks(self) -> list[str]:
+        """The checks that the word breaks for any reader."""
+        options = dict.fromkeys(option for trial in self.trials() for option in trial)
+        return list(dict.fromkeys(name for option in options for name in option.failed_checks))
+
+    @property
     def tree(self) -> Tree | None:
         """The (first) reader's analysis after this word."""
         trials = self.trials()

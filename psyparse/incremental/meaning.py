@@ -26,7 +26,9 @@ if TYPE_CHECKING:
 
 #: The least share of the readout's word classes that a grammar must have.
 _SHARED_CLASSES = 0.5
-_PREFERENCES = 0.25
+#: The shares of the checks' bits that count again as meaning: of preferences, and of broken rules.
+#: The grammar and the readout are both blind to a broken rule, so it has both to outweigh.
+_PREFERENCES, _RULES = 0.25, 0.5
 
 
 class Meaning:
@@ -64,6 +66,7 @@ class Plausibility(Evidence):
 
     def __init__(self, tokens: Sequence[str], weight: float) -> None:
         self._selection, self._weight = bundled_selection(), weight
+        self.rule_weight = weight * _RULES
         self._lemmas = self._selection.look_up(tokens)
 
     def bits(self, analysis: Candidate) -> float:
@@ -71,8 +74,9 @@ class Plausibility(Evidence):
         if not links:
             return 0.0
         # The grammar's own preferences, as of animacy, are matters of meaning too.
-        preferred = _PREFERENCES * (links.bits - links.broken)
-        return self._weight * (self._selection.bits(links, self._lemmas) + preferred)
+        preferred = _PREFERENCES * (links.bits - links.rule_bits)
+        fitting = self._selection.bits(links, self._lemmas) + preferred
+        return self._weight * fitting + self.rule_weight * links.rule_bits
 
 
 @dataclass(frozen=True)

@@ -8,9 +8,10 @@ from math import log2
 from psyparse.chart.nodes import CATEGORY, Node
 from psyparse.chart.tables import Tables
 from psyparse.dependencies.analyser import Dependency
+from psyparse.dependencies.checks import habits
 from psyparse.grammar.tree import Tree
 from psyparse.incremental.candidates import Candidate
-from psyparse.incremental.revision import Revision, compare
+from psyparse.incremental.revision import GAP, Revision, count_nodes
 
 
 @dataclass(slots=True, eq=False)
@@ -30,13 +31,13 @@ class Option:
     #: For a revision that was made: how many times as probable the old analysis had been, before
     #: this token, as the one that turned out to be needed.
     odds: float = field(default=0.0, repr=False)
+    #: For a revision: the extension that the grammar's rules alone had favoured, if there was any.
+    given_up: Candidate | None = field(default=None, repr=False)
 
     def _count(self) -> tuple[int, int, int]:
         if self.counts is None:
-            change = compare(
-                self.source.node() if self.source.length else None, self.node, self.tables
-            )
-            self.counts = len(change.added), len(change.removed), change.closed
+            old = self.source.node() if self.source.length else None
+            self.counts = count_nodes(old, self.node, self.tables)
         return self.counts
 
     @property
@@ -76,8 +77,26 @@ class Option:
 
     @property
     def expected_cost(self) -> float:
-        """What it adds to ``reanalysis_cost``."""
-        return self.revision.cost * self.commitment if self.revision else 0
+        """What it adds to ``reanalysis_cost``. A filled gap has a measure of its own."""
+        return self.revision.cost * self.commitment if self.revision and not self.fills_gap else 0
+
+    @property
+    def fills_gap(self) -> bool:
+        """Whether it takes back a gap, and nothing else."""
+        return self.revision is not None and self.revision.kind == GAP
+
+    @property
+    def failed_checks(self) -> list[str]:
+        """The checks that the token breaks: in this analysis, or in the one given up for it."""
+        if not self.partial.links or self.partial is self.source:
+            return []
+        tried = [each.links for each in (self.given_up, self.partial) if each and each.links]
+        names = [name for links in tried for name in links.newly_broken(self.source.links)]
+        if self.fills_gap:
+            names.append(habits.filled_gap.name)
+        elif self.revision and not self.revision.words:
+            names.append(habits.usual_place_first.name)
+        return list(dict.fromkeys(names))
 
     @property
     def word_class(self) -> int:

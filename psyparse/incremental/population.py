@@ -2,18 +2,20 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from math import log2
 from random import Random
 
 from psyparse.chart.partial import Scorer
 from psyparse.chart.prefix import NO_FAVOUR, Favoured
 from psyparse.dependencies.analyser import Analyser
+from psyparse.incremental.beliefs import Belief, Choices, Limits
 from psyparse.incremental.candidates import Candidate, Place
 from psyparse.incremental.competition import Competition
 from psyparse.incremental.events import BREAKDOWN, OK, Step, Survey
 from psyparse.incremental.options import Option
 from psyparse.incremental.strategies import Strategy
-from psyparse.incremental.viability import Belief, Choices, Limits, Viability, odds_against
+from psyparse.incremental.viability import Viability, odds_against
 from psyparse.incremental.weighing import Scales
 
 _NEVER_DRAWN = Random(0)
@@ -83,7 +85,9 @@ class Population:
                 option.commitment = strategy.commitment(option)
         first = next(iter(found.values()), None)
         if self._limits.width > 1 and first and first.support > 0:
-            surprisal -= log2(first.support / viability.whole)  # Only the beam's analyses predict.
+            surprisal -= log2(
+                first.support / viability.search.whole
+            )  # Only the beam's analyses predict.
         if not all(self._beliefs) and 2 * self._beliefs.count(None) > len(self._beliefs):
             status = BREAKDOWN
         if token:
@@ -95,8 +99,8 @@ class Population:
                 tuple(belief.analyses if belief else None for belief in before),
                 tuple(belief.analyses if belief else None for belief in self._beliefs),
                 tuple(found[belief].extended if belief else None for belief in before),
-                tuple(viability.rivals.likeliest(_SURVEYED)),
-                viability.whole,
+                tuple(viability.search.rivals.likeliest(_SURVEYED)),
+                viability.search.whole,
                 tuple(tokens[self.favoured[0] :]) if token and self.favoured != NO_FAVOUR else (),
             )
         return step
@@ -106,6 +110,11 @@ class Population:
     ) -> list[Option | None]:
         """Each reader's choice. This moves their beliefs on, and notes their options."""
         strategy = self._strategy
+
+        def choose(options: list[Option]) -> Sequence[Option]:
+            is_forced = len(options) == 1 and not self._draws
+            return options if is_forced else strategy.choose(options, random)
+
         grown: dict[tuple[Option, ...], Belief] = {}
         chosen: list[Option | None] = []
         beliefs: list[Belief | None] = []
@@ -113,20 +122,20 @@ class Population:
             belief = self._beliefs[len(beliefs)]
             if belief and belief not in found:
                 paid = self._paid.get(belief, 0.0)
-                found[belief] = viability.choices(
-                    belief, lambda o: strategy.choose(o, random), paid
-                )
+                found[belief] = viability.choices(belief, choose, paid)
             if not belief or not found[belief].options:
                 beliefs.append(None)
                 chosen.append(None)
                 continue
-            held = tuple(strategy.choose(found[belief].options, random))
+            held = tuple(choose(found[belief].options))
             divided = strategy.divide(held[0], viability)
             if divided and divided.count(held[0]) < len(divided):
                 held = (max(dict.fromkeys(divided), key=divided.count),)
                 divided.sort(key=lambda option: option is not held[0])
             if held not in grown:
-                grown[held] = self._moved_on(belief, held, found[belief], viability.consulted)
+                grown[held] = self._moved_on(
+                    belief, held, found[belief], viability.search.consulted
+                )
                 self._paid[grown[held]] = self._paid.get(belief, 0.0) + held[0].cost
             chosen += divided or held[:1]
             going_on = grown[held] if held[0].cost <= strategy.budget else None

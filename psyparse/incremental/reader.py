@@ -10,16 +10,18 @@ from psyparse.chart.partial import Scorer
 from psyparse.chart.prefix import NO_FAVOUR, Favoured, PrefixChart, pruning_for
 from psyparse.chart.tables import Tables, tables_of
 from psyparse.dependencies.analyser import Analyser
+from psyparse.dependencies.checks.catalogue import Checks, Weights
+from psyparse.dependencies.checks.habits import filled_gap
 from psyparse.errors import InputError
 from psyparse.grammar.load import AnyGrammar, GrammarSource, load_grammar
 from psyparse.grammar.refined.lexicon import fold
 from psyparse.grammar.refined.model import RefinedGrammar
 from psyparse.grammar.tokens import tokenize
+from psyparse.incremental.beliefs import Limits
 from psyparse.incremental.candidates import Place
 from psyparse.incremental.events import NO_PARSE, OK, UNKNOWN_WORD, Reading, Step
 from psyparse.incremental.population import Population
 from psyparse.incremental.strategies import Strategy, make_strategy
-from psyparse.incremental.viability import Limits
 from psyparse.incremental.weighing import Rivals, Scales
 
 #: A weighted grammar with this many rules, or with classes of unknown words, is broad.
@@ -50,6 +52,8 @@ class Reader:
         Functions that take measures from the chart at each token.
     survey
         Give each step a `Survey` of the analyses that stood open, which takes longer.
+    checks
+        Factors on the weights of the grammar's checks, such as ``{"second-goal": 0}``.
 
     Examples
     --------
@@ -68,10 +72,13 @@ class Reader:
         exact: bool = False,
         probes: Sequence[Probe] = (),
         survey: bool = False,
+        checks: Checks = None,
     ) -> None:
         self._grammar = load_grammar(grammar)
         self._seed, self._exact = seed, exact or not isinstance(self._grammar, RefinedGrammar)
         self._probes, self._survey = probes, survey
+        #: The weights of the checks. A change takes effect at the next `restart`.
+        self.weights = Weights.of(checks, self._grammar)
         self._scorer: Scorer | None = None
         self.restart(make_strategy(strategy), context)
 
@@ -84,14 +91,15 @@ class Reader:
             self._scorer = Scorer(PrefixChart(tables_of(grammar), threshold))
         self._chart = self._scorer.chart
         self._chart.rewind()
-        facts = grammar.facts if isinstance(grammar, RefinedGrammar) else None
-        self._analyser = Analyser(self._chart.tables, facts) if facts else None
+        self._analyser = None
+        if isinstance(grammar, RefinedGrammar) and grammar.facts:
+            self._analyser = Analyser(self._chart.tables, grammar, self.weights)
         #: The strategy's parameters, as they stand with this grammar.
         self.limits = Limits(
             strategy.tolerance_for(_is_broad(self._grammar)),
-            strategy.reach_for(facts is not None),
+            strategy.reach_for(self._analyser is not None),
             strategy.analyses_held,
-            strategy.active_filler,
+            strategy.active_filler and self.weights[filled_gap] > 0,
             self._exact,
         )
         self._readers = Population(
@@ -106,7 +114,7 @@ class Reader:
 
     def tokens(self, word: str) -> list[str]:
         """The tokens of a displayed word, less a final stop that the grammar has no use for."""
-        if len(word.split()) != 1:
+        if not word.isalpha() and len(word.split()) != 1:
             raise InputError(f"a reader takes one word at a time, not {word!r}")
         if isinstance(self._grammar, RefinedGrammar):
             return tokenize(word)[0]
@@ -183,7 +191,7 @@ class Reader:
         assert self._scorer
         scales = Scales(self._scorer, self._analyser, Place(self.tables, self._chart.tokens, False))
         found = Rivals(scales, _ANTECEDENT_BITS / 2).likeliest(_ANTECEDENTS, _ANTECEDENT_BITS)
-        unchecked = sum(each.probability / 2**each.links.last_bits for each in found if each.links)
+        unchecked = sum(each.probability / 2**each.links.form_bits for each in found if each.links)
         return probability * (sum(each.probability for each in found) / unchecked if found else 1)
 
     def _read_token(self, token: str) -> Step:

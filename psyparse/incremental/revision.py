@@ -7,7 +7,7 @@ see `commitments`.
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Container
+from collections.abc import Container, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -24,6 +24,9 @@ MAX_COST = 3
 #: The cost of changing only the category of the word before, with what was built on it.
 PROVISIONAL_COST = 0.25
 
+#: The kind of revision that takes back nothing but a gap.
+GAP = "gap"
+
 Path = tuple[int, ...]
 
 
@@ -33,6 +36,9 @@ class Phrase(NamedTuple):
     node: Node
     path: Path
     mother: Path | None
+
+
+Parts = tuple[list[Phrase], list[Phrase]]
 
 
 @dataclass(frozen=True, slots=True)
@@ -69,9 +75,7 @@ class Change:
     moved: tuple[Path, ...] = ()
 
 
-def parts(
-    root: Node, tables: Tables, skimmed: Container[tuple[object, ...]] = ()
-) -> tuple[list[Phrase], list[Phrase]]:
+def parts(root: Node, tables: Tables, skimmed: Container[tuple[object, ...]] = ()) -> Parts:
     """A tree's phrases, parents first, and its word classes in order.
 
     Of a node whose category, start and end are in ``skimmed``, only the left edge is listed.
@@ -112,6 +116,25 @@ def before(node: Node, end: int) -> Node:
     return Node(node.category, node.start, end, children)
 
 
+def count_nodes(old: Node | None, new: Node, tables: Tables) -> tuple[int, int, int]:
+    """How many phrases `compare` would find added, removed and closed."""
+    if old is None:
+        return len(parts(new, tables)[0]), 0, 0
+    (earlier, _), (after, _) = _differing_parts(old, new, tables)
+    successor = _match(earlier, after, old.end)
+    pairs = ((was, successor[was.path]) for was in earlier if was.path in successor)
+    return len(after) - len(successor), len(earlier) - len(successor), _closed(pairs, old.end)
+
+
+def _differing_parts(old: Node, new: Node, tables: Tables) -> tuple[Parts, Parts]:
+    shared = {node[:3] for node in _finished(old) & _finished(new)}
+    return parts(old, tables, shared), parts(new, tables, shared)
+
+
+def _closed(pairs: Iterable[tuple[Phrase, Phrase]], read: int) -> int:
+    return sum(was.node.end == read >= now.node.end for was, now in pairs)
+
+
 def compare(old: Node | None, new: Node, tables: Tables, provisional: bool = True) -> Change:
     """Compare two analyses. The new one may have more words.
 
@@ -119,11 +142,7 @@ def compare(old: Node | None, new: Node, tables: Tables, provisional: bool = Tru
     """
     if old is None:
         return Change(_paths(parts(new, tables)[0]))
-    shared = {node[:3] for node in _finished(old) & _finished(new)}
-    (earlier, old_words), (after, new_words) = (
-        parts(old, tables, shared),
-        parts(new, tables, shared),
-    )
+    (earlier, old_words), (after, new_words) = _differing_parts(old, new, tables)
     read = old.end
     successor = _match(earlier, after, read)
     kept = {phrase.path for phrase in successor.values()}
@@ -169,9 +188,8 @@ def compare(old: Node | None, new: Node, tables: Tables, provisional: bool = Tru
             cost = settled.revision.cost if settled.revision else PROVISIONAL_COST
         kind = "category" if recategorised else "extraction" if removed or shortened else "lowering"
         revision = Revision(kind, cost, min(affected + [phrase.node.end for phrase in shortened]))
-    closed = sum(was.node.end == read >= now.node.end for was, now in pairs)
     details = map(_paths, (recategorised, shortened, moved))
-    return Change(_paths(added), _paths(removed), closed, revision, *details)
+    return Change(_paths(added), _paths(removed), _closed(pairs, read), revision, *details)
 
 
 def _paths(phrases: list[Phrase]) -> tuple[Path, ...]:

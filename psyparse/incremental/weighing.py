@@ -11,6 +11,7 @@ import numpy as np
 from psyparse.chart.nodes import END, START
 from psyparse.chart.partial import Partial, Scorer
 from psyparse.chart.posterior import Posterior
+from psyparse.chart.posterior_kernels import DOTTED
 from psyparse.dependencies.analyser import Analyser
 from psyparse.incremental.candidates import Candidate, Evidence, Place
 
@@ -42,6 +43,14 @@ class Scales:
         self.field: list[Candidate] = []
         factors, read = scorer.chart.favour.factors, len(place.tokens)
         self._is_favoured = evidence is not None and bool((factors[:read] != 1).any())
+
+    @property
+    def rule_weight(self) -> float:
+        """The factor on the bits for a broken rule, in an analysis's score."""
+        if self.evidence is None:
+            return 1.0
+        repeated = (getattr(source, "rule_weight", 0.0) for source in self.evidence.values())
+        return self.grammar_weight + sum(repeated)
 
     def weigh(self, partial: Partial) -> Candidate:
         """An analysis with its score, and the probability that this makes."""
@@ -137,14 +146,26 @@ class Rivals:
             found = self._weigh(posterior.best(bits, 10 * count))
         return sorted(found, key=lambda candidate: -candidate.score)
 
+    def placed_otherwise(self, token: int, places: int, count: int) -> list[Candidate]:
+        """The likeliest analyses for each of the likeliest phrases that a token can join."""
+        posterior, bits = self._search
+        # A dotted rule ends where its next child begins, so each tree has one that ends there.
+        sites = np.flatnonzero((posterior.kind == DOTTED) & (posterior.end == token))
+        heads, found = posterior.steps[:, 0], []
+        is_site = np.isin(heads, sites)
+        for site in sites[np.argsort(-posterior.node_masses[sites], kind="stable")][:places]:
+            barred = is_site & (heads != site)
+            found += self._weigh(posterior.best(np.where(barred, -inf, bits), count))
+        return found
+
     def like(self, old: Partial, count: int, within: float) -> list[Candidate]:
         """The likeliest analyses of those that keep most of an old one."""
         if not (read := old.length):
             return []
         (posterior, bits), rows = self._search, old.rows.astype(np.int64)
-        had = set((rows[:, 0] << 16 | rows[:, START] << 8 | rows[:, END]).tolist())
+        had = np.sort(rows[:, 0] << 16 | rows[:, START] << 8 | rows[:, END])
         spans = posterior.category << 16 | posterior.start << 8 | np.minimum(posterior.end, read)
-        novel = np.array([span not in had for span in spans.tolist()])
+        novel = had.take(had.searchsorted(spans), mode="clip") != spans
         novel &= posterior.shown & (posterior.start < read)
         penalties = _NOVELTY * novel[posterior.steps[:, 0]]
         return self._weigh(posterior.best(bits - penalties, count, within))

@@ -8,60 +8,69 @@ import numpy as np
 
 from psyparse.compiling import lean_helper, njit
 from psyparse.dependencies import names as n
-from psyparse.dependencies.check_kernels import number, verb_number
-from psyparse.dependencies.gap_kernels import dependent, governor, is_fronted
+from psyparse.dependencies.lexical import number, verb_number
 from psyparse.dependencies.names import NOBODY
+from psyparse.dependencies.predicates import (
+    Parse,
+    awaits_head,
+    dependent,
+    governor,
+    is_a,
+    is_fronted,
+    is_nominal,
+    role_of,
+    subject_of,
+    unit_of,
+)
 
 MEASURES = ("integration_cost", "storage_cost", "interference", "agreement_error")
 #: The activation that a cue spreads if one noun alone matches it, and the noise in activation.
 _STRENGTH, _NOISE = 1.5, 0.45
+_REFERRING = n.ALL_NOUNS | n.VERB_FORMS
 
 
 @njit(cache=True, error_model="numpy")
-def memory_load(table: np.ndarray, words: np.ndarray) -> tuple[float, float, float, float]:
-    """The `MEASURES` at an analysis's last token."""
-    last = len(table) - 1
+def memory_load(
+    table: np.ndarray, words: np.ndarray, error: float
+) -> tuple[float, float, float, float]:
+    """The `MEASURES` at an analysis's last token, in which the checks found this ``error``."""
+    parse, last = Parse(table, words), len(table) - 1
     wrong = agreeing = 0.0
-    if _opens_unit(table, last, n.SINGULAR, n.MODAL):
-        wrong, agreeing = _retrieval(table, words, last)
-    error = table[last, n.FAULT] * (1 - agreeing)
-    return float(_integration(table, last)), float(_storage(table)), wrong, error
+    if _opens_unit(parse, last, n.TENSED):
+        wrong, agreeing = _retrieval(parse, last)
+    return float(_integration(parse, last)), float(_storage(table)), wrong, error * (1 - agreeing)
 
 
 @lean_helper
-def _opens_unit(table: np.ndarray, word: int, low: int, high: int) -> bool:
+def _opens_unit(parse: Parse, word: int, kinds: int) -> bool:
     """Whether a word is the first of these kinds in its unit."""
     for other in range(word):
-        if table[other, n.UNIT] == table[word, n.UNIT] and low <= table[other, n.KIND] <= high:
+        if unit_of(parse, other) == unit_of(parse, word) and is_a(parse, other, kinds):
             return False
-    return low <= table[word, n.KIND] <= high
+    return is_a(parse, word, kinds)
 
 
 @lean_helper
-def _referents(table: np.ndarray, first: int, last: int) -> int:
+def _referents(parse: Parse, first: int, last: int) -> int:
     """The nouns and verbs between two words, pronouns and auxiliaries aside."""
     count = 0
     for word in range(first + 1, last):
-        kind = table[word, n.KIND]
-        is_referent = kind <= n.NAMES or n.SINGULAR <= kind <= n.PARTICIPLE
-        count += is_referent and table[word, n.UNIT] == word
+        count += is_a(parse, word, _REFERRING) and unit_of(parse, word) == word
     return count
 
 
 @lean_helper
-def _integration(table: np.ndarray, word: int) -> int:
+def _integration(parse: Parse, word: int) -> int:
     """1 for a new referent, and 1 for each that stands between it and a word that it links to."""
-    cost, unit = 0, table[word, n.UNIT]
-    is_verb = _opens_unit(table, word, n.SINGULAR, n.PARTICIPLE)
-    if is_verb or _opens_unit(table, word, n.NOUN, n.NAMES):
-        subject = dependent(table, unit, n.SUBJECT, NOBODY) if is_verb else NOBODY
-        earlier = subject if subject != NOBODY else governor(table, word)
-        cost = 1 + (_referents(table, earlier, word) if earlier != NOBODY else 0)
+    cost, is_verb = 0, _opens_unit(parse, word, n.VERB_FORMS)
+    if is_verb or _opens_unit(parse, word, n.ALL_NOUNS):
+        subject = dependent(parse, unit_of(parse, word), n.SUBJECT, NOBODY) if is_verb else NOBODY
+        earlier = subject if subject != NOBODY else governor(parse, word)
+        cost = 1 + (_referents(parse, earlier, word) if earlier != NOBODY else 0)
     for filler in range(word):
-        if table[filler, n.GAP] == word and not (
-            is_fronted(table, filler) and table[filler, n.ROLE] == n.SUBJECT
-        ):
-            cost += 1 + _referents(table, filler, word)
+        is_subject = is_fronted(parse, filler) and role_of(parse, filler) == n.SUBJECT
+        if parse.table[filler, n.GAP] == word and not is_subject:
+            cost += 1 + _referents(parse, filler, word)
     return cost
 
 
@@ -79,7 +88,7 @@ def _storage(table: np.ndarray) -> int:
                 shared = (shared or same) and not (same and both)
             count += not shared
         if table[word, n.GAP] == NOBODY:
-            clause = word if not is_fronted(table, word) else table[word, n.HEAD]
+            clause = word if not table[word, n.FRONTED] else table[word, n.HEAD]
             above = last
             while above not in (NOBODY, clause):
                 above = table[above, n.HEAD]
@@ -92,39 +101,39 @@ def _storage(table: np.ndarray) -> int:
 
 
 @lean_helper
-def _competes(table: np.ndarray, noun: int, subject: int, verb: int) -> bool:
+def _competes(parse: Parse, noun: int, subject: int, verb: int) -> bool:
     """Whether a word is a noun that is still active, as those of a finished clause are not."""
-    if table[noun, n.UNIT] != noun or table[noun, n.KIND] > n.PRONOUN:
+    if unit_of(parse, noun) != noun or not is_nominal(parse, noun):
         return False
     above = verb
     while above not in (NOBODY, noun):
-        above = table[above, n.HEAD]
-    return noun >= subject or above == noun or table[noun, n.WAITS] == 1
+        above = parse.table[above, n.HEAD]
+    return noun >= subject or above == noun or awaits_head(parse, noun)
 
 
 @lean_helper
-def _matches(table: np.ndarray, words: np.ndarray, noun: int, verb: int) -> tuple[bool, bool]:
+def _matches(parse: Parse, noun: int, verb: int) -> tuple[bool, bool]:
     """Whether a noun is a subject, and whether it has the number that the verb asks for."""
-    is_subject = table[noun, n.ROLE] == n.SUBJECT or noun == table[table[verb, n.UNIT], n.DOER]
-    return is_subject, number(table, words, noun) * verb_number(table, words, verb) > 0
+    is_subject = role_of(parse, noun) == n.SUBJECT or noun == subject_of(parse, verb)
+    return is_subject, number(parse, noun) * verb_number(parse, verb) > 0
 
 
 @lean_helper
-def _retrieval(table: np.ndarray, words: np.ndarray, verb: int) -> tuple[float, float]:
+def _retrieval(parse: Parse, verb: int) -> tuple[float, float]:
     """The chances that a verb retrieves another noun than its subject, and one that agrees."""
-    subject = table[table[verb, n.UNIT], n.DOER]
+    subject = subject_of(parse, verb)
     if not NOBODY < subject < verb:
         return 0.0, 0.0
     subjects = agreeing = 0
     for noun in range(verb):
-        if _competes(table, noun, subject, verb):
-            is_subject, agrees = _matches(table, words, noun, verb)
+        if _competes(parse, noun, subject, verb):
+            is_subject, agrees = _matches(parse, noun, verb)
             subjects, agreeing = subjects + is_subject, agreeing + agrees
-    cues = 1 + (verb_number(table, words, verb) != 0)
+    cues = 1 + (verb_number(parse, verb) != 0)
     total = wrong = fitting = 0.0
     for noun in range(verb):
-        if _competes(table, noun, subject, verb):
-            is_subject, agrees = _matches(table, words, noun, verb)
+        if _competes(parse, noun, subject, verb):
+            is_subject, agrees = _matches(parse, noun, verb)
             # A cue that many nouns match spreads less to each: the fan effect.
             spread = is_subject * max(_STRENGTH - np.log(max(subjects, 1)), 0.0)
             spread += agrees * max(_STRENGTH - np.log(max(agreeing, 1)), 0.0)

@@ -9,7 +9,7 @@ from itertools import pairwise
 from math import log2, nan
 
 from psyparse.chart.nodes import Node
-from psyparse.dependencies.commitment_kernels import FILLED
+from psyparse.dependencies.checks import habits
 from psyparse.errors import InputError
 from psyparse.incremental.events import Reading
 from psyparse.incremental.options import Option
@@ -77,20 +77,25 @@ def _first_child_known(node: Node) -> int:
 
 def reanalysis_depth(trial: Trial) -> float:
     """The bits by which the analysis now needed had been improbable beside the one given up."""
-    return sum(log2(1 + option.odds) for option in trial if option.revision)
+    return sum(
+        log2(1 + option.odds) for option in trial if option.revision and not option.fills_gap
+    )
 
 
 def filled_gap(trial: Trial) -> float:
     """Whether a phrase turned up where a gap had been posited."""
-    if not trial[0].partial.links:
+    if not (links := trial[0].partial.links):
         return nan
-    return any(what & FILLED for o in trial if o.revision for _, what in o.revision.words)
+    for option in trial:
+        if option.revision and option.fills_gap:
+            return links.weights[habits.filled_gap]
+    return 0.0
 
 
 def _memory_load(trial: Trial) -> Sequence[float]:
     """The memory measures. Costs add up over a word's tokens; storage is that after the last."""
     read = [o.partial.links for o in trial if not o.ends_sentence and o.partial is not o.source]
-    loads = [memory.memory_load(links.table, links.words) for links in read if links]
+    loads = [memory.memory_load(links.table, links.words, links.error) for links in read if links]
     if len(loads) < 2:
         return loads[0] if loads else [nan] * len(memory.MEASURES)
     integration, storage, interference, error = zip(*loads, strict=True)
@@ -127,15 +132,29 @@ _WITHOUT_REVISION: dict[str, float | None] = {
     "reanalysis_kind": None,
     "reanalysis_distance": nan,
 }
+#: Those that are filled in for the whole table at once.
+_OF_OTHERS = frozenset([*OF_WORD, "predicted_rt"])
 COMPETITION, REWEIGHING, LM_SURPRISAL = "competition", "reweighing", "lm_surprisal"
+FAILED_CHECKS = "failed_checks"
+#: Those that hold names, and not numbers.
+TEXTS = ("reanalysis_kind", FAILED_CHECKS)
 #: Those that need a reader, and not only the chart.
-OF_READER = frozenset([*OF_TRIAL, *OF_REVISION, *memory.MEASURES, COMPETITION, REWEIGHING])
+OF_READER = frozenset(
+    [*OF_TRIAL, *OF_REVISION, *memory.MEASURES, COMPETITION, REWEIGHING, FAILED_CHECKS]
+)
 #: Those that are whole numbers for a single reader.
 COUNTS = frozenset(
     {*OF_TRIAL, *memory.MEASURES[:2], "reanalysis_distance"}
     - {"reanalysis_cost", "reanalysis_depth"}
 )
-_LATER = ("reanalysis_depth", "filled_gap", *memory.MEASURES, COMPETITION, REWEIGHING)
+_LATER = (
+    "reanalysis_depth",
+    "filled_gap",
+    *memory.MEASURES,
+    COMPETITION,
+    REWEIGHING,
+    FAILED_CHECKS,
+)
 MEASURES = tuple(
     dict.fromkeys([*DEFAULT_MEASURES, *(m for m in OF_TRIAL if m not in _LATER), *PROBES, *_LATER])
 )
@@ -190,13 +209,18 @@ def word_row(
     is_plain = len(trials) == 1 and not any(option.revision for option in trials[0])
     loads: list[Sequence[float]] = []
     for name in measures:
+        if name in _OF_OTHERS:
+            continue
         if is_plain and name in _WITHOUT_REVISION:
             row[name] = _WITHOUT_REVISION[name]
+        elif is_plain and name in OF_TRIAL:
+            row[name] = float(OF_TRIAL[name](trials[0]))
         elif name in OF_TRIAL:
             row[name] = _mean([OF_TRIAL[name](trial) for trial in trials])
         elif name in memory.MEASURES:
             loads = loads or [_memory_load(trial) for trial in trials]
-            row[name] = _mean([load[memory.MEASURES.index(name)] for load in loads])
+            column = memory.MEASURES.index(name)
+            row[name] = loads[0][column] if is_plain else _mean([load[column] for load in loads])
         elif name == COMPETITION:
             row[name] = _competition(reading)
         elif name == REWEIGHING:
@@ -205,6 +229,8 @@ def word_row(
         elif name == "reanalysis_kind":
             kinds = Counter(o.revision.kind for trial in trials for o in trial if o.revision)
             row[name] = kinds.most_common(1)[0][0] if kinds else None
+        elif name == FAILED_CHECKS:
+            row[name] = " ".join(whole.failed_checks) or None
         elif name == "reanalysis_distance":
             row[name] = _mean([reanalysis_distance(trial, word_of_token) for trial in trials])
         elif name == "end_surprisal":

@@ -8,6 +8,7 @@ from os import PathLike
 from typing import Any
 
 from psyparse.chart.prefix import MAX_TOKENS
+from psyparse.dependencies.checks.catalogue import Checks, Weights
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.fullparse.parseval import Scores, score
 from psyparse.fullparse.run import parse
@@ -28,6 +29,7 @@ def evaluate(
     jobs: int = 1,
     progress: Callable[[int, int], None] | None = None,
     strategy: str | Strategy | None = None,
+    checks: Checks = None,
 ) -> Scores:
     """Parse a treebank's own tokens, without its tags, and `score` the best parses.
 
@@ -45,6 +47,8 @@ def evaluate(
         Called with the number of sentences parsed and their total.
     strategy
         Score the trees that this reader ends with, in place of the best full parses.
+    checks
+        As for `simulate`.
     """
     given: list[Any] = [treebank] if isinstance(treebank, str | PathLike) else list(treebank)
     are_trees = all(isinstance(entry, Tree) for entry in given)
@@ -52,11 +56,12 @@ def evaluate(
     gold = [tree for tree in trees if max_length is None or len(tree.leaves()) <= max_length]
     if not gold:
         raise InputError(f"no sentence of up to {max_length} tokens" if given else "no trees")
-    task = partial(_best, grammar=load_grammar(grammar))
+    checks = dict(Weights.of(checks, grammar := load_grammar(grammar)).factors)
+    task = partial(_best, grammar=grammar, checks=checks)
     if strategy is not None:
         if not (reading := make_strategy(strategy)).reader_count:
             raise InputError(f"{reading.name} holds no one tree; leave it out to score best parses")
-        task = partial(_final, grammar=load_grammar(grammar), strategy=reading)
+        task = partial(_final, grammar=grammar, checks=checks, strategy=reading)
     # A worker compiles the grammar anew for each batch, so theirs are large.
     size = 10 if jobs == 1 else max(50, math.ceil(len(gold) / (4 * max(jobs, 2))))
     batches = [[tree.leaves() for tree in gold[at : at + size]] for at in range(0, len(gold), size)]
@@ -73,7 +78,7 @@ def evaluate(
     return scores
 
 
-def _best(sentences: list[list[str]], grammar: AnyGrammar) -> list[Tree | str]:
+def _best(sentences: list[list[str]], grammar: AnyGrammar, checks: Checks) -> list[Tree | str]:
     """Each sentence's best tree, or why it has none."""
     found: list[Tree | str] = []
     for tokens in sentences:
@@ -81,19 +86,21 @@ def _best(sentences: list[list[str]], grammar: AnyGrammar) -> list[Tree | str]:
             found.append(f"the grammar lacks {lacking[0][:40]!r}")
             continue
         try:
-            best = parse(tokens, grammar).best()
+            best = parse(tokens, grammar, checks=checks).best()
             found.append(best[0].tree if best else "no tree was found")
         except InputError as error:
             found.append(str(error))
     return found
 
 
-def _final(sentences: list[list[str]], grammar: AnyGrammar, strategy: Strategy) -> list[Tree | str]:
+def _final(
+    sentences: list[list[str]], grammar: AnyGrammar, checks: Checks, strategy: Strategy
+) -> list[Tree | str]:
     """The tree that a reader ends with for each sentence, or why it has none."""
     found: list[Tree | str] = []
     with blaming_user_code(strategy):
         strategy = strategy.anticipate([("", tokens[:MAX_TOKENS]) for tokens in sentences])
-        reader = Reader(grammar, strategy)
+        reader = Reader(grammar, strategy, checks=checks)
         for tokens in sentences:
             if len(tokens) > MAX_TOKENS:
                 found.append(f"it has over {MAX_TOKENS} tokens")

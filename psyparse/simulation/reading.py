@@ -12,6 +12,7 @@ from typing import Any
 
 import pandas as pd
 
+from psyparse.dependencies.checks.catalogue import Checks
 from psyparse.grammar.load import AnyGrammar
 from psyparse.incremental.reader import Reader
 from psyparse.incremental.strategies import Strategy
@@ -37,12 +38,15 @@ class Task:
     measures: tuple[str, ...]
     exact: bool
     seed: int
+    checks: Checks = None
 
     @uncollected()
     def __call__(self, batch: list[tuple[int, str, str]]) -> pd.DataFrame:
         grammar = _unpickled(self.grammar) if isinstance(self.grammar, bytes) else self.grammar
         probes = measured.probes_for(self.measures)
-        reader = Reader(grammar, Parallel(), seed=self.seed, exact=self.exact, probes=probes)
+        reader = Reader(
+            grammar, Parallel(), seed=self.seed, exact=self.exact, probes=probes, checks=self.checks
+        )
         sentences = [
             (number, sentence, [(word, reader.tokens(word)) for word in sentence.words])
             for number, text, context in batch

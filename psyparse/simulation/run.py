@@ -15,6 +15,7 @@ import pandas as pd
 from psyparse.chart.prefix import MAX_TOKENS
 from psyparse.data.regions import label_regions, regions_of
 from psyparse.data.stimuli import read_stimuli
+from psyparse.dependencies.checks.catalogue import Checks, Weights
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.grammar.load import BUNDLED, GrammarSource, load_grammar
 from psyparse.incremental.events import NO_PARSE
@@ -58,6 +59,7 @@ def simulate(
     language: str = "en",
     language_model: str | os.PathLike[str] | LanguageModel | None = None,
     task: str = SELF_PACED,
+    checks: Checks = None,
 ) -> pd.DataFrame:
     """Read sentences word by word, and predict where readers slow down.
 
@@ -96,6 +98,9 @@ def simulate(
         needs the ``lm`` extra.
     task
         Whose bundled link to use: ``"self-paced"``, ``"maze"``, ``"first-pass"`` or ``"go-past"``.
+    checks
+        Factors on the weights of the checks that `list_checks` names, such as
+        ``{"second-goal": 0}``. The name ``"all"`` stands for every other check.
 
     Returns
     -------
@@ -113,6 +118,7 @@ def simulate(
     wanted = tuple(dict.fromkeys([*wanted, *[measured.LM_SURPRISAL] * bool(model)]))
     bundled = isinstance(grammar, str) and grammar in BUNDLED
     source = str(grammar) if bundled else load_grammar(grammar)
+    factors = dict(Weights.of(checks, source).factors)
     timed = strategies if "predicted_rt" in wanted else []
     links = {each.name: link_for(each, link, grammar, task, bool(model)) for each in timed}
     linked = [name for each in links.values() for name in each.measures]
@@ -126,7 +132,12 @@ def simulate(
     sentences, contexts = list(table["sentence"]), list(table["context"])
     bits = model.surprisals(sentences, contexts) if model else []
     reading = Task(
-        source if jobs == 1 or bundled else pickle.dumps(source), strategies, needed, exact, seed
+        source if jobs == 1 or bundled else pickle.dumps(source),
+        strategies,
+        needed,
+        exact,
+        seed,
+        factors,
     )
     texts = list(zip(table.index, sentences, contexts, strict=True))
     batches = [texts[start : start + _BATCH] for start in range(0, len(texts), _BATCH)]
@@ -190,9 +201,9 @@ def _describe(
         rows = rows.assign(**dict(zip(measured.OF_WORD, features, strict=True)))
     whole = all(s.reader_count <= 1 or getattr(s, "trials", False) for s in strategies)
     for name in measures:
-        kind = {"reanalysis_kind": "string", "length": "int64"}.get(name, "float64")
+        kind = "string" if name in measured.TEXTS else "int64" if name == "length" else "float64"
         words[name] = rows[name].astype(kind) if name in rows else np.nan
-        if whole and name in measured.COUNTS and words[name].notna().all():
+        if whole and name in measured.COUNTS and (words[name] % 1 == 0).all():
             words[name] = words[name].astype("int64")
     described = ["item", "condition", *(["regions", "region_names"] if regions else [])]
     for name in stimuli.columns.drop(described, errors="ignore"):

@@ -14,6 +14,8 @@ from psyparse.stats.heldout import MODEL_COLUMNS, cross_validate, models_table
 from psyparse.stats.joining import WORD
 from psyparse.stats.linking import Candidate
 
+FILLED_GAP = "filled_gap"
+
 
 @dataclass(frozen=True, eq=False)
 class Predictions:
@@ -58,6 +60,8 @@ def candidates_from(
         table = table.assign(**{c: displayed[c] for c in displayed if c not in table})
         table = table[list(dict.fromkeys([*rows.columns, *table.columns]))]
         measures = defined_measures(table)
+        if FILLED_GAP in table and (table[FILLED_GAP] > 0).any():
+            measures.append(FILLED_GAP)  # It is the one revision that reanalysis_cost leaves out.
         found[name] = Candidate(table, measures, costs=measures)
     for name in outside:
         if name in (*found, *REFERENCES, *BASELINE, "strategy", "predicted_rt", "rt", "n_words"):

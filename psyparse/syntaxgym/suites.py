@@ -59,6 +59,7 @@ def score_suites(
     by_item: bool = False,
     jobs: int = 1,
     language_model: str | os.PathLike[str] | LanguageModel | None = None,
+    checks: Mapping[str, float] | None = None,
 ) -> pd.DataFrame:
     """Test the predictions of SyntaxGym suites against a grammar's surprisal.
 
@@ -74,6 +75,8 @@ def score_suites(
         The number of processes.
     language_model
         A causal model's name or folder, to be scored in place of the grammar.
+    checks
+        As for `simulate`. They change the surprisal of reflexives alone.
 
     Returns
     -------
@@ -96,7 +99,7 @@ def score_suites(
             raise InputError(f"{path}: an earlier suite is also named {suite.name!r}")
     sentences = list(dict.fromkeys(text for suite in loaded.values() for text in suite.sentences))
     if language_model is None:
-        surprisals = _surprisals(sentences, grammar, jobs)
+        surprisals = _surprisals(sentences, grammar, jobs, checks)
     else:
         bits = LanguageModel.of(language_model).surprisals(sentences)
         surprisals = dict(zip(sentences, bits, strict=True))
@@ -112,7 +115,9 @@ def score_suites(
     return results if by_item else summary
 
 
-def _surprisals(sentences: list[str], grammar: Any, jobs: int) -> dict[str, list[float]]:
+def _surprisals(
+    sentences: list[str], grammar: Any, jobs: int, checks: Mapping[str, float] | None
+) -> dict[str, list[float]]:
     from psyparse.simulation.run import simulate
 
     words = simulate(
@@ -121,6 +126,7 @@ def _surprisals(sentences: list[str], grammar: Any, jobs: int) -> dict[str, list
         strategy="parallel",
         measures=["surprisal"],
         jobs=jobs,
+        checks=checks,
         region_mark="none",
     )
     return {

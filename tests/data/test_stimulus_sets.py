@@ -7,7 +7,9 @@ import pytest
 import psyparse
 
 FOLDER = Path(__file__).parents[2] / "stimuli"
-SETS = sorted(path for path in FOLDER.glob("*.csv") if path.stem != "dependencies")
+#: These have no conditions.
+UNPAIRED = ("dependencies", "grammatical")
+SETS = sorted(path for path in FOLDER.glob("*.csv") if path.stem not in UNPAIRED)
 #: How many words after the critical one are the same in the control, where not all are.
 ALIKE = {"filled-gaps": 3, "object-relatives": 0}
 
@@ -27,7 +29,7 @@ def test_a_sentence_and_its_control_agree_in_context_and_after_the_critical_word
         assert row.get("context") == control.get("context")
         alike = ALIKE.get(path.stem)
         assert after[:alike] == after_control[:alike]
-        assert len(after) >= 3 or path.stem.startswith("classics")
+        assert len(after) >= 3 or path.stem.startswith(("classics", "reduced-relatives"))
 
 
 def test_the_sets_can_be_joined_without_a_clash():

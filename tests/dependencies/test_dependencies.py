@@ -3,8 +3,6 @@
 import pytest
 from given_trees import analysed, links
 
-from psyparse.dependencies import names as n
-
 
 def described(tree, field):
     """By word: the word that one of its fields names, or None while there is none."""
@@ -107,6 +105,7 @@ def test_a_filler_has_its_gap(case):
         ("(S (NP he) (VP wanted (S (VP to (VP leave/VB", "leave", "he"),
         ("(S (NP she) (VP wanted (S (NP him) (VP to (VP leave/VB", "leave", "him"),
         ("(S (NP she) (VP told/VBD (NP him) (S (VP to (VP leave/VB", "leave", "him"),
+        ("(S (NP she) (VP promised/VBD (NP him) (S (VP to (VP leave/VB", "leave", "she"),
         ("(S (NP he) (VP (VP ate) and (VP left", "left", "he"),
         ("(S (NP (NP the horse) (VP raced/VBN", "raced", "horse"),
         ("(S (NP (NP the man) (SBAR (WHNP who) (S (VP left", "left", "man"),
@@ -134,7 +133,8 @@ LOW = "(NP (NP the {}) (PP of (NP (NP the {}) (SBAR (WHNP who) (S (VP {}"
 )
 def test_number_and_gender_decide_which_noun_a_relative_clause_modifies(right, wrong, words):
     right, wrong = links(right.format(*words)), links(wrong.format(*words))
-    assert (right.table[-1, n.FAULT], wrong.table[-1, n.FAULT]) == (0, 1)
+    rule = "reflexive-agreement" if "self" in words[-1] else "relative-agreement"
+    assert rule in wrong.newly_broken(None) and rule not in right.newly_broken(None)
     assert right.bits > wrong.bits + 3
 
 
@@ -159,5 +159,5 @@ def test_number_and_gender_decide_which_noun_a_relative_clause_modifies(right, w
     ids=["two goals", "a past time on a future verb", "three objects"],
 )
 def test_what_the_rules_of_phrases_allow_can_still_be_ruled_out(sound, broken):
-    assert links(sound).broken == 0
-    assert links(broken).bits < links(sound).bits - 5
+    assert links(sound).rule_bits == 0
+    assert links(broken).rule_bits < -5

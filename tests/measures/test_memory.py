@@ -15,7 +15,7 @@ OBJECT_VERB = f"{OBJECT_NOUN}) (VP attacked"
 
 def load(tree, measure):
     found = links(tree)
-    return memory_load(found.table, found.words)[MEASURES.index(measure)]
+    return memory_load(found.table, found.words, found.error)[MEASURES.index(measure)]
 
 
 @pytest.mark.parametrize(

@@ -15,7 +15,7 @@ _STRAIGHT = str.maketrans("‘’“”", "''\"\"")
 
 def fold(token: str) -> str:
     """A token as the lexicon lists it: in lower case, with straight quotes."""
-    return token.lower().translate(_STRAIGHT)
+    return token.lower() if token.isascii() else token.lower().translate(_STRAIGHT)
 
 
 def unknown_classes(word: str) -> Iterator[str]:

@@ -46,4 +46,4 @@ class CategoryFirst(Strategy):
         # Without dependencies there is no telling which rivals meant the same, so all count.
         if not revised.partial.links:
             return min(revised.source.probability, 1.0)
-        return 1.0 if revised.revision and revised.revision.kind == "gap" else revised.confidence
+        return revised.confidence

@@ -64,7 +64,7 @@ class ConstraintBased(Strategy):
         return "constraint-based"
 
     def commitment(self, revised: Option) -> float:
-        return 1.0 if revised.revision and revised.revision.kind == "gap" else revised.confidence
+        return revised.confidence
 
     def anticipate(self, texts: Sequence[tuple[str, Sequence[str]]]) -> Strategy:
         if not self.readout:

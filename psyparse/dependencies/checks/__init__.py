@@ -1,0 +1,1 @@
+"""The checks: named assumptions about English that rules of phrases cannot state."""
