@@ -8,7 +8,7 @@ import psyparse
 
 FOLDER = Path(__file__).parents[2] / "stimuli"
 #: These have no conditions.
-UNPAIRED = ("dependencies", "grammatical")
+UNPAIRED = ("dependencies", "grammatical", "referents")
 SETS = sorted(path for path in FOLDER.glob("*.csv") if path.stem not in UNPAIRED)
 #: How many words after the critical one are the same in the control, where not all are.
 ALIKE = {"filled-gaps": 3, "object-relatives": 0}
@@ -18,7 +18,9 @@ def rows_of(path):
     return list(csv.DictReader(path.read_text(encoding="utf-8").splitlines()))
 
 
-@pytest.mark.parametrize("path", [p for p in SETS if p.stem != "fillers"], ids=lambda p: p.stem)
+@pytest.mark.parametrize(
+    "path", [p for p in SETS if p.stem not in ("fillers", "context-pairs")], ids=lambda p: p.stem
+)
 def test_a_sentence_and_its_control_agree_in_context_and_after_the_critical_word(path):
     rows = {(row["item"], row["condition"]): row for row in rows_of(path)}
     pairs = [(row, rows[row["item"], row["control"]]) for row in rows.values() if row["control"]]
@@ -30,6 +32,14 @@ def test_a_sentence_and_its_control_agree_in_context_and_after_the_critical_word
         alike = ALIKE.get(path.stem)
         assert after[:alike] == after_control[:alike]
         assert len(after) >= 3 or path.stem.startswith(("classics", "reduced-relatives"))
+
+
+def test_a_context_pair_has_one_sentence_after_two_contexts():
+    rows = rows_of(FOLDER / "context-pairs.csv")
+    assert [row["condition"] for row in rows] == ["one", "two"] * 48
+    for one, two in zip(rows[::2], rows[1::2], strict=True):
+        assert one["sentence"] == two["sentence"]
+        assert one["context"] != two["context"]
 
 
 def test_the_sets_can_be_joined_without_a_clash():
