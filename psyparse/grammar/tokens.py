@@ -162,6 +162,7 @@ _OPENERS = "\"'([{`"
 _CLOSERS = "\"')]}"
 _STOPS = (".", "?", "!")
 _ANY_STOP = re.compile("|".join(map(re.escape, _STOPS)))
+_BRACKET_NAMED = {name: mark for mark, name in _TREEBANK_BRACKETS.items()}
 _FOOTNOTE = re.compile(r"(?:\[\d+\])+\.?")
 # A quote or bracket that stays open for this many words is taken never to have been closed.
 _LONGEST_INSERT = 40
@@ -203,16 +204,19 @@ def split_sentences(text: str) -> list[str]:
 def sentence_spans(words: Sequence[str]) -> list[tuple[int, int]]:
     """Where each sentence starts and stops among displayed words, as the bounds of slices.
 
-    Whether a word starts a sentence depends on no later word.
+    Whether a word starts a sentence depends on no later word, but marks alone are no sentence.
     """
     if not _ANY_STOP.search(_plain("".join(words[:-1]))):  # As in most stimuli.
         return [(0, len(words))] if words else []
     starts, sentence = [0], _OpenSentence()
-    for index, (word, following) in enumerate(pairwise(map(_plain, words)), 1):
+    plain = [_BRACKET_NAMED.get(word) or _plain(word) for word in words]
+    for index, (word, following) in enumerate(pairwise(plain), 1):
         sentence.add(word)
         if sentence.ends_before(following):
             starts.append(index)
             sentence = _OpenSentence(sentence.marks)
+    if len(starts) > 1 and not any(map(str.isalnum, "".join(plain[starts[-1] :]))):
+        starts.pop()
     return list(pairwise([*starts, len(words)])) if words else []
 
 

@@ -144,3 +144,11 @@ def test_a_bracket_that_is_never_closed_does_not_swallow_the_text():
 def test_a_blank_line_ends_a_sentence_but_a_line_break_does_not():
     assert split_sentences("A title\r\n\r\nThe dog\nbarked.\n") == ["A title", "The dog barked."]
     assert split_sentences(" \n") == []
+
+
+@pytest.mark.parametrize(
+    "text", ["-LRB- It had a tail . -RRB-", 'It is his fault . "', "He left . )"]
+)
+def test_closing_marks_are_no_sentence_of_their_own(text):
+    assert split_sentences(text) == [text]
+    assert split_sentences(f"She came . {text}") == ["She came .", text]
