@@ -38,6 +38,8 @@ class Population:
         self._strategy, self._scorer, self._analyser = strategy, scorer, analyser
         self._limits, self._seed, self._surveying = limits, seed, survey
         self._draws = type(strategy).choose is not Strategy.choose
+        #: Whether it may go unasked where there is no choice. A user's own code is always run.
+        self._is_plain = not self._draws and type(strategy).__module__.startswith("psyparse.")
         place = Place(scorer.tables, [], False)
         self._scales = Scales(scorer, analyser, place)
         blank = Belief((Candidate(scorer.begin().rows, 1.0, place),))
@@ -85,9 +87,8 @@ class Population:
                 option.commitment = strategy.commitment(option)
         first = next(iter(found.values()), None)
         if self._limits.width > 1 and first and first.support > 0:
-            surprisal -= log2(
-                first.support / viability.search.whole
-            )  # Only the beam's analyses predict.
+            # Only the beam's analyses predict.
+            surprisal -= log2(first.support / viability.search.whole)
         if not all(self._beliefs) and 2 * self._beliefs.count(None) > len(self._beliefs):
             status = BREAKDOWN
         if token:
@@ -112,7 +113,7 @@ class Population:
         strategy = self._strategy
 
         def choose(options: list[Option]) -> Sequence[Option]:
-            is_forced = len(options) == 1 and not self._draws
+            is_forced = len(options) == 1 and self._is_plain
             return options if is_forced else strategy.choose(options, random)
 
         grown: dict[tuple[Option, ...], Belief] = {}
