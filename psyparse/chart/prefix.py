@@ -113,7 +113,7 @@ class PrefixChart:
         self.tokens.append(token)
         if position >= len(self._columns) or self._columns[position][0] != (token, favoured):
             del self._columns[position:]
-            self.favour.starts[position], self.favour.factors[position] = favoured[:2], favoured[2]
+            self._show(position, favoured)
             probability = self._fill(position)
             while not probability and self.widen():
                 probability = self._fill(position)
@@ -123,6 +123,22 @@ class PrefixChart:
             self._columns.append(((token, favoured), probability))
         self.probabilities.append(self._columns[position][1])
         return self.probabilities[-1]
+
+    def favour_otherwise(self, favoured: Favoured) -> None:
+        """Read the last token again, under another favour."""
+        token, position = self.tokens[-1], len(self.tokens) - 1
+        if self._columns[position][0] != (token, favoured):
+            self.go_back(position)
+            self.read(token, favoured)
+
+    def go_back(self, length: int) -> None:
+        """Forget all but the first tokens."""
+        del self.tokens[length:], self.probabilities[length:]
+        self.version += 1
+
+    def _show(self, position: int, favoured: Favoured) -> None:
+        self.version += bool(favoured[2] != 1 or self.favour.factors[position] != 1)
+        self.favour.starts[position], self.favour.factors[position] = favoured[:2], favoured[2]
 
     def widen(self) -> bool:
         """Prune less for the rest of this sentence. False if nothing is being pruned."""

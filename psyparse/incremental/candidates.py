@@ -39,6 +39,8 @@ class Candidate(Partial):
     links: Dependencies | None = field(default=None, repr=False)
     #: The bits that each source of evidence gives it, if there are any but the grammar.
     sources: Mapping[str, float] | None = None
+    #: The bits, none above 0, that it has for agreeing with what the context says of its referents.
+    reference: float = 0.0
 
     @property
     def tree(self) -> Tree:

@@ -31,6 +31,10 @@ class Mention:
     modifiers: tuple[str, ...]
     before: tuple[str, ...]
     after: tuple[str, ...]
+    #: Where it starts and ends among its sentence's words, as `words_of` gives them.
+    start: int
+    end: int
+    is_bare: bool = False  # A plural with no determiner.
 
 
 def word_set(text: str) -> frozenset[str]:
@@ -49,8 +53,8 @@ CONNECTIVES = word_set(
     "and or but nor so yet because although though while whereas when whenever where if unless "
     "who whom whose which what why how whether then"
 )
-_SUBJECTS = word_set("i you he she it we they who which")
-_DEFINITE = word_set("the this that these those my your his her its our their 's '")
+SUBJECTS = word_set("i you he she it we they who which")
+DEFINITE = word_set("the this that these those my your his her its our their 's '")
 _SEVERAL = word_set("some several many few numerous various multiple")
 _EACH = word_set("each every either neither")
 _NUMBER_NAMES = (
@@ -64,7 +68,7 @@ _NUMBERS = _UNITS | _MULTIPLIERS | {name: 10 * n for n, name in enumerate(_TENS.
 _COLLECTIONS = {"trio": 3} | dict.fromkeys(word_set("pair couple group number bunch lot"), 2)
 _FURTHER = word_set("other second third fourth fifth")
 _CLOSED = (
-    PREPOSITIONS | COPULAS | CONNECTIVES | _SUBJECTS | _DEFINITE | _SEVERAL | _EACH
+    PREPOSITIONS | COPULAS | CONNECTIVES | SUBJECTS | DEFINITE | _SEVERAL | _EACH
     | word_set(
         "a an another one ones others both all any no none not n't never me him us them has have "
         "had having do does did will would can could shall should may might must ca wo 've 'd 'll "
@@ -99,6 +103,24 @@ def _lemmas(word: str) -> dict[str, tuple[str, ...]]:
 def singular(noun: str) -> str:
     """The singular of a lower-case noun, which may be singular already."""
     return "person" if noun == "people" else _lemmas(noun).get("NOUN", (noun,))[0]
+
+
+def verb_of(word: str) -> str | None:
+    """The verb of which a lower-case word may be a form."""
+    return _lemmas(word).get("VERB", (None,))[0]
+
+
+@lru_cache(maxsize=1 << 14)
+def is_verb_form(word: str, tag: str) -> bool:
+    """Whether the dictionary has a lower-case word as a verb's ``VBD``, ``VBN`` or other form."""
+    from lemminflect import getInflection
+
+    verbs = _lemmas(word).get("VERB")
+    if not verbs:
+        return word.endswith({"VBD": "ed", "VBN": "ed", "VBG": "ing"}.get(tag, "\0"))
+    # A regular verb has one form for both, which the dictionary may list as only one.
+    is_regular = tag in ("VBD", "VBN") and word.endswith("ed") and word not in verbs
+    return is_regular or any(word in getInflection(verb, tag) for verb in verbs)
 
 
 def _frequency(lemma: str, tag: str) -> float:
@@ -144,15 +166,16 @@ def _number(word: str) -> int | None:
     return _NUMBERS.get(word)
 
 
-def _is_content(word: str) -> bool:
+def is_content(word: str) -> bool:
+    """Whether a lower-case word is a noun, verb, adjective or adverb."""
     return word[:1].isalpha() and word not in _CLOSED and _number(word) is None
 
 
-def _words(sentence: str) -> list[str]:
+def words_of(sentence: str) -> list[str]:
     """Lower-case tokens, with hyphenated words in one piece."""
     words: list[str] = []
     for token in (token for word in tokenize(sentence.lower()) for token in word):
-        if len(words) > 1 and words[-1] == "-" and (_is_content(token) or _number(words[-2])):
+        if len(words) > 1 and words[-1] == "-" and (is_content(token) or _number(words[-2])):
             words[-2:] = [f"{words[-2]}-{token}"]
         else:
             words.append(token)
@@ -172,13 +195,15 @@ def _determiner(words: list[str]) -> tuple[Kind, int | None, int] | None:
         return (Kind.NEW, _number(second), 2) if _number(second) else (Kind.FURTHER, 1, 1)
     if first in ("one", "1"):
         return (Kind.ABSENT, 1, 2) if second == "another" else (Kind.MEMBER, 1, 1)
-    if first in _DEFINITE:
+    if first in DEFINITE:
         if second in _FURTHER:
             return Kind.ONE_OF_SEVERAL, None, 2
+        if second == "only":
+            return Kind.KNOWN, None, 2
         if second == "one" or _number(second):
             return Kind.KNOWN, _number(second) or 1, 2
         return Kind.KNOWN, None, 1
-    if first == "both" and second not in _DEFINITE and second not in ("a", "an"):
+    if first == "both" and second not in DEFINITE and second not in ("a", "an"):
         return Kind.KNOWN, 2, 1
     if first in _EACH:
         return (Kind.ABSENT, 1, 2) if second == "other" else (Kind.ONE_OF_SEVERAL, 1, 1)
@@ -201,9 +226,9 @@ def _head(words: list[str], size: int | None) -> tuple[int | None, int]:
         if head is None and index and word in ("one", "ones"):
             return None, index + 1
         joins_modifiers = head is None and index and word in ("and", ",")
-        if joins_modifiers and _is_content(following) and "ADJ" in _lemmas(following):
+        if joins_modifiers and is_content(following) and "ADJ" in _lemmas(following):
             continue  # a tall, thin man
-        if not _is_content(word):
+        if not is_content(word):
             return head, index if head is None else head + 1
         is_plural = singular(word) != word
         if head is not None:
@@ -216,7 +241,7 @@ def _head(words: list[str], size: int | None) -> tuple[int | None, int]:
             if is_plural and size != 1:
                 return index, index + 1
             # An -ing word before a noun modifies it: "a building site".
-            if not (word.endswith("ing") and _is_content(following) and _is_noun(following)):
+            if not (word.endswith("ing") and is_content(following) and _is_noun(following)):
                 head = index
         elif index and set(_lemmas(word)) == {"VERB"} and may_be_noun(words[index - 1]):
             return index - 1, index  # the old cried
@@ -226,7 +251,7 @@ def _head(words: list[str], size: int | None) -> tuple[int | None, int]:
 def _is_verb(word: str, following: str) -> bool:
     """Whether a word after a noun is its verb, and not the rest of a compound."""
     lemmas = _lemmas(word)
-    has_object = word.endswith("s") and following in _DEFINITE - {"that", "'"} | {"a", "an"}
+    has_object = word.endswith("s") and following in DEFINITE - {"that", "'"} | {"a", "an"}
     return "VERB" in lemmas and (has_object or "UNLISTED NOUN" in lemmas or _mostly_verb(word))
 
 
@@ -236,12 +261,12 @@ def _is_noun(word: str) -> bool:
 
 def may_be_noun(word: str) -> bool:
     """Whether a word is ever a noun, however seldom."""
-    return _is_content(word) and "NOUN" in _lemmas(word)
+    return is_content(word) and "NOUN" in _lemmas(word)
 
 
 def find_mentions(sentence: str) -> Iterator[Mention]:
     """The noun phrases of one sentence from left to right, without pronouns and names."""
-    words = _words(sentence)
+    words = words_of(sentence)
     start = last_end = 0
     while start < len(words):
         before = tuple(words[max(0, start - _WINDOW) : start])
@@ -249,16 +274,18 @@ def find_mentions(sentence: str) -> Iterator[Mention]:
         if determiner is None:
             # A bare plural, unless it is the verb of the subject just before it.
             word = words[start]
-            follows_subject = start > 0 and (start == last_end or before[-1] in _SUBJECTS)
-            if _is_content(word) and singular(word) != word:
+            follows_subject = start > 0 and (start == last_end or before[-1] in SUBJECTS)
+            if is_content(word) and singular(word) != word:
                 is_verb = "VERB" in _lemmas(word) and (follows_subject or _mostly_verb(word))
                 if not is_verb or (before and before[-1] in PREPOSITIONS):
-                    yield Mention(Kind.KNOWN, singular(word), 2, (), before, ())
+                    after = tuple(words[start + 1 : start + 1 + _WINDOW])
+                    place = start, start + 1
+                    yield Mention(Kind.KNOWN, singular(word), 2, (), before, after, *place, True)
                     last_end = start + 1
             start += 1
             continue
         kind, size, length = determiner
-        start += length
+        first, start = start, start + length
         rest = words[start : start + _WINDOW]
         stands_alone = kind is not Kind.NEW and _before_verb(words[start - 1], rest)
         head, end = (None, 0) if stands_alone else _head(rest, size)
@@ -267,14 +294,15 @@ def find_mentions(sentence: str) -> Iterator[Mention]:
             size = 2 if head is not None and noun != rest[head] else 1
         start = last_end = start + end
         after = tuple(words[start : start + _WINDOW])
-        yield Mention(kind, noun, size, tuple(rest[: end if head is None else head]), before, after)
+        modifiers = tuple(rest[: end if head is None else head])
+        yield Mention(kind, noun, size, modifiers, before, after, first, start)
 
 
 def _before_verb(determiner: str, rest: list[str]) -> bool:
     """Whether this is "another left" or "one fell", where the noun is understood."""
     if determiner not in _FURTHER | {"another", "one", "both", "each", "that"} or not rest:
         return False
-    verbs = _lemmas(rest[0]).get("VERB") if _is_content(rest[0]) else None
+    verbs = _lemmas(rest[0]).get("VERB") if is_content(rest[0]) else None
     if not verbs or verbs[0] == rest[0] or rest[0].endswith(("s", "ing")):
         return False
-    return not (len(rest) > 1 and _is_content(rest[1]) and _is_noun(rest[1]))
+    return not (len(rest) > 1 and is_content(rest[1]) and _is_noun(rest[1]))

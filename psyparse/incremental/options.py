@@ -33,6 +33,8 @@ class Option:
     odds: float = field(default=0.0, repr=False)
     #: For a revision: the extension that the grammar's rules alone had favoured, if there was any.
     given_up: Candidate | None = field(default=None, repr=False)
+    #: For an option that was taken: the cost of the definite phrases that it closes in vain.
+    referential_cost: float = field(default=0.0, repr=False)
 
     def _count(self) -> tuple[int, int, int]:
         if self.counts is None:

@@ -15,12 +15,15 @@ from psyparse.incremental.competition import Competition
 from psyparse.incremental.events import BREAKDOWN, OK, Step, Survey
 from psyparse.incremental.options import Option
 from psyparse.incremental.strategies import Strategy
+from psyparse.incremental.support import ReferentialSupport
 from psyparse.incremental.viability import Viability, odds_against
 from psyparse.incremental.weighing import Scales
 
 _NEVER_DRAWN = Random(0)
 #: How many of the chart's analyses a survey lists.
 _SURVEYED = 12
+#: How many bits behind the likeliest extension a modifier is looked for.
+_RAREST = 24.0
 
 
 class Population:
@@ -36,6 +39,7 @@ class Population:
         survey: bool,
     ) -> None:
         self._strategy, self._scorer, self._analyser = strategy, scorer, analyser
+        self._support = strategy.referential_support
         self._limits, self._seed, self._surveying = limits, seed, survey
         self._draws = type(strategy).choose is not Strategy.choose
         #: Whether it may go unasked where there is no choice. A user's own code is always run.
@@ -69,9 +73,11 @@ class Population:
             return Step(token, status, surprisal, probes=probed)
         strategy, tokens = self._strategy, list(self._scorer.chart.tokens)
         earlier, place = self._scales, Place(self._scorer.tables, tokens, not token)
+        if self._support and token:
+            self._settle(self._support, place)
         evidence = strategy.evidence(tokens, not token)
         self._scales = Scales(
-            self._scorer, self._analyser, place, evidence, strategy.grammar_weight
+            self._scorer, self._analyser, place, evidence, strategy.grammar_weight, self._support
         )
         if evidence is None:
             viability = Viability(self._scales, self._limits)
@@ -85,6 +91,8 @@ class Population:
             if option and option.revision:
                 option.odds = option.odds or odds_against(option, earlier)
                 option.commitment = strategy.commitment(option)
+            if option and self._support:
+                _charge(option, self._support)
         first = next(iter(found.values()), None)
         if self._limits.width > 1 and first and first.support > 0:
             # Only the beam's analyses predict.
@@ -105,6 +113,14 @@ class Population:
                 tuple(tokens[self.favoured[0] :]) if token and self.favoured != NO_FAVOUR else (),
             )
         return step
+
+    def _settle(self, support: ReferentialSupport, place: Place) -> None:
+        """The token after a definite's noun shows whether the phrase can have a modifier."""
+        old = next((belief.analyses[0] for belief in self._beliefs if belief), None)
+        if old and support.open_phrase(old):
+            scales = Scales(self._scorer, self._analyser, place)
+            grown = [scales.weigh(new) for new, *_ in self._scorer.extensions(old, _RAREST)[0]]
+            self._scorer.chart.favour_otherwise(support.settle(old, grown, self.favoured))
 
     def _choose(
         self, viability: Viability, found: dict[Belief, Choices], random: Random
@@ -155,3 +171,11 @@ class Population:
         checked = deficit if consulted else min(deficit, belief.checked)
         analyses = tuple([option.partial for option in held])
         return Belief(analyses, deficit, handicap, held[0].source.links, checked)
+
+
+def _charge(option: Option, support: ReferentialSupport) -> None:
+    """Note the referential cost. A revision that the same failure forces costs nothing more."""
+    option.referential_cost = support.cost(option)
+    refuted = option.given_up and option.given_up.reference < option.source.reference
+    if option.referential_cost and refuted:
+        option.odds = option.commitment = 0.0

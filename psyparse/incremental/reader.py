@@ -169,8 +169,7 @@ class Reader:
         for token in self.tokens(word):
             probability *= probability and self._add(token, favoured)
             favoured = NO_FAVOUR
-        del chart.tokens[length:], chart.probabilities[length:]
-        chart.version += 1
+        chart.go_back(length)
         return probability
 
     def _total(self, favoured: Favoured) -> float:

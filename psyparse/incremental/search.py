@@ -73,7 +73,7 @@ class Search:
     def checked_extensions(self, belief: Belief, reach: float) -> Extensions:
         """The same, having shared out their probability by the checks."""
         found = self.extensions(belief, reach)
-        if not (found.options and self._scales.analyser):
+        if not (found.options and self._scales.is_checked):
             return found
         misfit = self._share_out(found.options)
         if misfit > _FAULTY:  # What fits may be far behind what does not.
@@ -84,9 +84,9 @@ class Search:
 
     def _share_out(self, options: list[Option]) -> float:
         """Gives the bits that the checks cost the options."""
-        old, grown = options[0].source.links, [option.partial for option in options]
+        old, grown = options[0].source, [option.partial for option in options]
         self._scales.share_out(grown, sum([each.by_grammar for each in grown]))
-        return max(0.0, (old.bits if old else 0.0) - self._scales.zero)
+        return max(0.0, (old.links.bits if old.links else 0.0) + old.reference - self._scales.zero)
 
     def best_rival(
         self, belief: Belief, found: Extensions, own: float, chosen: float, least: float
@@ -103,12 +103,12 @@ class Search:
         others, deficit = others * 2.0**found.misfit, deficit + found.misfit
         suspected = min(own * 2.0 ** min(deficit, 200), others)
         in_doubt = self._limits.exact or chosen < least * suspected * 2**_MARGIN
-        if self._scales.analyser and not self._limits.exact and chosen >= least * suspected:
+        if self._scales.is_checked and not self._limits.exact and chosen >= least * suspected:
             in_doubt = in_doubt and deficit > belief.checked + _NEWS
         if chosen >= least * others or not in_doubt:
             return suspected
         self.consulted, count, within = True, _BEST_POOL, SLACK
-        if self._scales.analyser:
+        if self._scales.is_checked:
             self.rivals.deepen(found.misfit)
             count = _REPAIR_POOL * (4 if found.misfit > _FAULTY else 1)
             within = 2 * SLACK + found.misfit
@@ -123,8 +123,13 @@ class Search:
         if not found.options or found.misfit <= _FAULTY:
             return []
         faulty = max([option.partial for option in found.options], key=lambda each: each.score)
-        assert faulty.links
-        return self.rivals.placed_otherwise(faulty.links.worst_word(), _PLACES, _IN_EACH)
+        if self._scales.support and faulty.reference < found.options[0].source.reference:
+            word = max(self._scales.support.objections(faulty))
+        elif faulty.links:
+            word = faulty.links.worst_word()
+        else:
+            return []
+        return self.rivals.placed_otherwise(word, _PLACES, _IN_EACH)
 
     def repairs(
         self, belief: Belief, extensions: Extensions, own: list[Candidate]
@@ -142,7 +147,7 @@ class Search:
         if found:
             found += self.rivals.like(belief.analyses[0], count // 2, within + belief.handicap)
         found = list(dict.fromkeys(own + found + self.ways_out(extensions)))
-        if found and self._scales.analyser:
+        if found and self._scales.is_checked:
             self._scales.share_out(found, sum(each.by_grammar for each in found))
         return found
 

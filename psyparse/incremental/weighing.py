@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping
 from functools import cached_property
 from math import inf, log2
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -14,6 +15,9 @@ from psyparse.chart.posterior import Posterior
 from psyparse.chart.posterior_kernels import DOTTED
 from psyparse.dependencies.analyser import Analyser
 from psyparse.incremental.candidates import Candidate, Evidence, Place
+
+if TYPE_CHECKING:
+    from psyparse.incremental.support import ReferentialSupport
 
 GRAMMAR, DISCOURSE = "grammar", "discourse"
 #: With no tolerance, analyses this many bits behind the likeliest are still considered.
@@ -34,9 +38,13 @@ class Scales:
         place: Place,
         evidence: Mapping[str, Evidence] | None = None,
         grammar_weight: float = 1.0,
+        support: ReferentialSupport | None = None,
     ) -> None:
         self.scorer, self.analyser, self.place = scorer, analyser, place
         self.evidence, self.grammar_weight = evidence, grammar_weight
+        self.support = support if support and support.may_object else None
+        #: Whether analyses are checked for more than the chart knows.
+        self.is_checked = analyser is not None or self.support is not None
         #: The score that stands for a probability of 1.
         self.zero = 0.0
         #: The analyses that competed at this token, if all were weighed against each other.
@@ -59,13 +67,18 @@ class Scales:
         if self.analyser:
             found.links = self.analyser.read(partial.rows)
             found.score += found.links.bits
-        if self.evidence is not None:
+        if self.support:
+            found.reference = -sum(self.support.objections(found).values())
+        if self.evidence is None:
+            found.score += found.reference
+        else:
             favour = self._favour(found) if self._is_favoured else 0.0
-            sources = {GRAMMAR: self.grammar_weight * (found.score - favour), DISCOURSE: favour}
+            sources = {GRAMMAR: self.grammar_weight * (found.score - favour)}
+            sources[DISCOURSE] = favour + found.reference
             for name, source in self.evidence.items():
                 sources[name] = source.bits(found)
             found.sources, found.score = sources, sum(sources.values())
-        if self.analyser or self.evidence is not None:
+        if self.is_checked or self.evidence is not None:
             found.probability = self.probability(found.score)
         return found
 

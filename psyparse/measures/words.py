@@ -109,6 +109,7 @@ OF_TRIAL: dict[str, Callable[[Trial], float]] = {
     "reanalysis_cost": lambda trial: sum(option.expected_cost for option in trial),
     "reanalysis_depth": reanalysis_depth,
     "filled_gap": filled_gap,
+    "referential_cost": lambda trial: sum([option.referential_cost for option in trial]),
     "open_nodes": open_nodes,
     "embedding_depth": embedding_depth,
     "top_down": _node_count(lambda node: node.start),
@@ -145,7 +146,7 @@ OF_READER = frozenset(
 #: Those that are whole numbers for a single reader.
 COUNTS = frozenset(
     {*OF_TRIAL, *memory.MEASURES[:2], "reanalysis_distance"}
-    - {"reanalysis_cost", "reanalysis_depth"}
+    - {"reanalysis_cost", "reanalysis_depth", "referential_cost"}
 )
 _LATER = (
     "reanalysis_depth",
@@ -154,6 +155,7 @@ _LATER = (
     COMPETITION,
     REWEIGHING,
     FAILED_CHECKS,
+    "referential_cost",
 )
 MEASURES = tuple(
     dict.fromkeys([*DEFAULT_MEASURES, *(m for m in OF_TRIAL if m not in _LATER), *PROBES, *_LATER])

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from psyparse.grammar.load import AnyGrammar
     from psyparse.incremental.candidates import Evidence
     from psyparse.incremental.options import Option
+    from psyparse.incremental.support import ReferentialSupport
     from psyparse.incremental.viability import Viability
 
 
@@ -93,6 +94,11 @@ class Strategy:
 
     def expects(self, held: Option) -> Favoured | None:
         """Which phrases of the analysis held should go on: a range of starts, and a factor."""
+        return self.referential_support.expects(held) if self.referential_support else None
+
+    @property
+    def referential_support(self) -> ReferentialSupport | None:
+        """What the referents of the context make of the reader's analyses, if it tracks any."""
         return None
 
     def anticipate(self, texts: Sequence[tuple[str, Sequence[str]]]) -> Strategy:
@@ -116,7 +122,12 @@ class Strategy:
     @property
     def shapes_surprisal(self) -> bool:
         """Whether surprisal depends on what the reader holds, as it does if it `expects`."""
-        return self.analyses_held > 1 or type(self).in_context is not Strategy.in_context
+        return self.analyses_held > 1 or self.uses_context
+
+    @property
+    def uses_context(self) -> bool:
+        """Whether a context can change anything that the reader does."""
+        return type(self).in_context is not Strategy.in_context
 
     @property
     def link_name(self) -> str:

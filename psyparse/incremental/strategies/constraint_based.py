@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from math import inf
 
-from psyparse.chart.prefix import Favoured
 from psyparse.errors import InputError
 from psyparse.grammar.load import AnyGrammar
 from psyparse.incremental.candidates import Evidence
@@ -14,10 +13,7 @@ from psyparse.incremental.meaning import Meaning, Plausibility
 from psyparse.incremental.options import Option
 from psyparse.incremental.referents import Discourse
 from psyparse.incremental.strategies.base import Strategy
-from psyparse.incremental.support import STRONGEST, ReferentialSupport
-
-#: The bits for a modifier after a definite with several referents, at a weight of 1.
-_REFERENTIAL_BITS = 10.0
+from psyparse.incremental.support import EXPECTED, STRONGEST, ReferentialSupport
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -51,8 +47,8 @@ class ConstraintBased(Strategy):
         super().__post_init__()
         if not all(0 <= weight < inf for weight in (self.grammar, self.readout, self.plausibility)):
             raise InputError("constraint-based: a constraint's weight is a number from 0 up")
-        if not 0 <= self.discourse * _REFERENTIAL_BITS <= STRONGEST:
-            most = STRONGEST / _REFERENTIAL_BITS
+        if not 0 <= self.discourse * EXPECTED <= STRONGEST:
+            most = STRONGEST / EXPECTED
             raise InputError(f"constraint-based: the weight of discourse is from 0 to {most:g}")
 
     @property
@@ -79,8 +75,7 @@ class ConstraintBased(Strategy):
             Meaning.check(grammar)
         if not (self.discourse and context):
             return informed, grammar
-        bits = self.discourse * _REFERENTIAL_BITS
-        support = ReferentialSupport(Discourse.from_text(context, {}), bits)
+        support = ReferentialSupport(Discourse.from_text(context), inf, grammar, self.discourse)
         return replace(informed, context=context, support=support), grammar
 
 
@@ -100,5 +95,6 @@ class _Informed(ConstraintBased):
             sources["plausibility"] = Plausibility(tokens, self.plausibility)
         return sources
 
-    def expects(self, held: Option) -> Favoured | None:
-        return self.support.expects(held) if self.support else None
+    @property
+    def referential_support(self) -> ReferentialSupport | None:
+        return self.support

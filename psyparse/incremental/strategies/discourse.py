@@ -4,9 +4,9 @@ from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from math import inf
 from random import Random
 
-from psyparse.chart.prefix import Favoured
 from psyparse.errors import InputError
 from psyparse.grammar.load import AnyGrammar
 from psyparse.incremental import referents
@@ -18,7 +18,7 @@ from psyparse.incremental.strategies.category_first import CategoryFirst
 from psyparse.incremental.strategies.naming import named
 from psyparse.incremental.strategies.parallel import Beam, Parallel, Readers
 from psyparse.incremental.strategies.serial import Frequency, LateClosure, MinimalAttachment
-from psyparse.incremental.support import STRONGEST, ReferentialSupport
+from psyparse.incremental.support import EXPECTED, STRONGEST, ReferentialSupport
 
 _BASES = {
     kind().name: kind
@@ -30,15 +30,17 @@ _BASES = {
 class Discourse(Strategy):
     """Altmann and Steedman's referential support.
 
-    *The horse* fails to refer where there are two horses, so the reader expects a modifier and
-    takes one if it can. What the context has used is primed as well.
+    *The horse* fails to refer where there are two horses, so the reader takes a modifier if
+    English allows one. With one horse it takes none that it does not need. What the context has
+    used is primed as well.
 
     Parameters
     ----------
     base : str or Strategy
         The serial strategy that decides where the context does not.
     strength : float
-        The bits by which a modifier is favoured after a definite with several candidates.
+        For a graded version: the bits by which a needed modifier is favoured. By default it wins,
+        however rare it is.
     priming : float
         The most bits by which the context's structures and word senses are favoured.
     referents : mapping or str
@@ -47,11 +49,11 @@ class Discourse(Strategy):
     primes : sequence of str, or str
         Senses that the context suggests without using them, each a word and one of its classes
         in the grammar: ``"landing/VBG"`` in ``english``, ``"landing/V-ing"`` in ``textbook``. They
-        are favoured by `strength` bits over the word's other senses.
+        are favoured by `strength` bits, or else by 10, over the word's other senses.
     """
 
     base: str | Strategy = "minimal-attachment"
-    strength: float = 10.0
+    strength: float = inf
     priming: float = 1.5
     referents: Mapping[str, int] | str = ""
     primes: Sequence[str] | str = ""
@@ -61,7 +63,8 @@ class Discourse(Strategy):
         base = named(self.base, _BASES)
         if (base.reader_count, base.analyses_held) != (1, 1) or isinstance(base, Discourse):
             raise InputError(f"discourse wraps a single serial reader, which {base.name} is not")
-        if not (0 <= self.strength <= STRONGEST and 0 <= self.priming <= STRONGEST):
+        is_graded = 0 <= self.strength <= STRONGEST
+        if not ((is_graded or self.strength == inf) and 0 <= self.priming <= STRONGEST):
             raise InputError(f"discourse: strength and priming are from 0 to {STRONGEST} bits")
         object.__setattr__(self, "base", base)
         object.__setattr__(self, "budget", min(self.budget, base.budget))
@@ -89,10 +92,12 @@ class Discourse(Strategy):
             if not all(count.isdecimal() for _, count in _pairs(given)):
                 raise InputError(f"discourse: write referents as horse/2, not {given!r}")
             given = {noun: int(count) for noun, count in _pairs(given)}
-        support = ReferentialSupport(referents.Discourse.from_text(context, given), self.strength)
+        model = referents.Discourse.from_text(context, given)
+        support = ReferentialSupport(model, self.strength, grammar)
         reader = _InContext(base=base, support=support, budget=self.budget)
         senses = tuple(_pairs(self.primes))
-        return reader, primed(grammar, context, self.priming, senses, self.strength)
+        bits = EXPECTED if self.strength == inf else self.strength
+        return reader, primed(grammar, context, self.priming, senses, bits)
 
 
 def _pairs(given: Sequence[str] | str) -> list[tuple[str, str]]:
@@ -108,10 +113,11 @@ class _InContext(Strategy):
     support: ReferentialSupport = field(compare=False)
 
     def choose(self, options: Sequence[Option], random: Random) -> Sequence[Option]:
-        return self.base.choose(self.support.modifiers(options) or options, random)
+        return self.base.choose(self.support.wanted(options) or options, random)
 
-    def expects(self, held: Option) -> Favoured | None:
-        return self.support.expects(held)
+    @property
+    def referential_support(self) -> ReferentialSupport:
+        return self.support
 
     def commitment(self, revised: Option) -> float:
         return self.base.commitment(revised)
