@@ -27,7 +27,7 @@ from psyparse.chart.tables import Tables
 from psyparse.compiling import direct
 from psyparse.grammar.refined.model import NO_CHILD
 
-_extend, _weigh = direct(kernels.extend), direct(kernels.weigh)
+_extend, _weigh, _awaited = direct(kernels.extend), direct(kernels.weigh), direct(kernels.awaited)
 
 
 @dataclass(slots=True, eq=False)
@@ -124,6 +124,11 @@ class Scorer:
     def weigh(self, rows: np.ndarray, finished: bool = False) -> Partial:
         """A tree over the tokens read, or some of them: as a whole, or open on its right edge."""
         return Partial(rows, self._run(_weigh, np.ascontiguousarray(rows, np.int32), finished))
+
+    def awaited(self, rows: np.ndarray) -> np.ndarray:
+        """The probability of a tree with each symbol coming next, before any favour."""
+        with self.chart.unfavoured(int(rows[0, END])):
+            return self._run(_awaited, np.ascontiguousarray(rows, np.int32))
 
     def last_word(self, partial: Partial) -> tuple[int, np.ndarray]:
         """The category of a tree's last word, and the probability that each state produces it."""

@@ -73,6 +73,28 @@ def weigh(layout: Layout, memory: Memory, words: Words, rows: np.ndarray, finish
 
 
 @njit(cache=True, fastmath=True, error_model="numpy")
+def awaited(layout: Layout, memory: Memory, words: Words, rows: np.ndarray) -> np.ndarray:
+    """The probability of a tree with each symbol as the next child of some open phrase."""
+    known, found = np.zeros((len(rows), 2), np.int64), np.zeros(memory.spare.shape[1])
+    frames, edge = _open_edge(layout, memory, words, rows, known)
+    for site in range(2 * len(frames) - 1, 1, -1):
+        depth, adjoined = site // 2, 1 - site % 2
+        frame = frames[depth]
+        block, child = layout.blocks[frame.category], edge[depth - adjoined]
+        if adjoined and block[ADJOINED] == ABSENT:
+            continue
+        inside(layout, memory, words, rows, known, child)
+        if adjoined:
+            frame = open_child(layout, memory, frames[depth - 1], frame.category, frame.start)
+        frame = take(layout, memory, words.favour, frame, rows[child], known[child])
+        if memory.used[OVERFLOWED]:
+            break
+        for symbol in range(block[LACK], block[LACK_STOP]):
+            found[symbol] += memory.values[frame.place + symbol - block[LACK]]
+    return found
+
+
+@njit(cache=True, fastmath=True, error_model="numpy")
 def extend(
     layout: Layout,
     memory: Memory,

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from itertools import islice
 from math import inf, log2
 
@@ -136,6 +138,16 @@ class PrefixChart:
         del self.tokens[length:], self.probabilities[length:]
         self.version += 1
 
+    @contextmanager
+    def unfavoured(self, position: int) -> Iterator[None]:
+        """Hide for a while the favour that a token is shown."""
+        favoured = (*self.favour.starts[position].tolist(), float(self.favour.factors[position]))
+        self._show(position, NO_FAVOUR)
+        try:
+            yield
+        finally:
+            self._show(position, favoured)
+
     def _show(self, position: int, favoured: Favoured) -> None:
         self.version += bool(favoured[2] != 1 or self.favour.factors[position] != 1)
         self.favour.starts[position], self.favour.factors[position] = favoured[:2], favoured[2]
@@ -205,6 +217,12 @@ class PrefixChart:
         favour = Favour(self.favour.starts.copy(), self.favour.factors.copy(), self.favour.nominal)
         favour.starts[end], favour.factors[end] = favoured[:2], favoured[2]
         return all_awaited(tables.binary, self.phrases, self.predicted, end, favour)
+
+    def outcomes(self, favoured: Favoured = NO_FAVOUR) -> np.ndarray:
+        """The probability of each symbol as the next word's class, and last, of the end."""
+        classes = self.tables.first_classes(self.awaited(favoured))
+        outcomes = np.append(classes, self.end_probability(insist=False))
+        return outcomes / (outcomes.sum() or 1)
 
     def begins_as(self, word_class: int) -> np.ndarray:
         """The probability that each symbol begins with the last token, as this category."""

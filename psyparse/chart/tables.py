@@ -172,6 +172,22 @@ class Tables:
         """The probability that each symbol begins with a word, from those that produce it."""
         return self._begun(tags.astype(np.int64).tobytes(), emissions.tobytes())
 
+    def first_classes(self, awaited: np.ndarray) -> np.ndarray:
+        """The probability of each symbol as the class of the first word, of symbols so awaited."""
+        classes = awaited.copy()
+        spread(self.corners[0], classes, np.ones(self.size), 0.0)
+        return classes * self._is_leaf
+
+    def first_means(self, values: np.ndarray) -> np.ndarray:
+        """For each symbol, the mean of some values of the word classes over its first words."""
+        means = values * self._is_leaf
+        spread(self.corners[1], means, np.ones(self.size), 0.0)
+        return means
+
+    @cached_property
+    def _is_leaf(self) -> np.ndarray:
+        return np.diff(self.corner_rows.starts) == 0
+
     @cached_property
     def _begun(self) -> Callable[[bytes, bytes], np.ndarray]:
         upwards, ones = self.corners[1], np.ones(self.size)

@@ -108,7 +108,8 @@ def explain(
     seed
         Seeds a strategy that chooses at random.
     language_model
-        A causal model's name or folder, whose surprisal is shown beside the grammar's.
+        A causal model's name or folder, whose surprisal is shown beside the grammar's. It also
+        gives ``constraint-based`` its expectations.
     checks
         As for `simulate`.
 
@@ -129,9 +130,12 @@ def explain(
     loaded = load_grammar(grammar)
     columns, probed, sources = [], [], []
     lm_bits: list[float] = []
+    strategies = resolve_strategies(strategy)
     if language_model is not None:
-        lm_bits = LanguageModel.of(language_model).surprisals([text], [context])[0]
-    for each in resolve_strategies(strategy):
+        model = LanguageModel.of(language_model)
+        lm_bits = model.surprisals([text], [context])[0]
+        strategies = [each.with_language_model(model.name) for each in strategies]
+    for each in strategies:
         link = link_for(each, None, grammar)
         taken = measured.probes_for(link.measures)
         with blaming_user_code(each):

@@ -9,6 +9,7 @@ from functools import cache
 from pathlib import Path
 
 from psyparse.errors import InputError
+from psyparse.grammar.refined.lexicon import fold
 from psyparse.grammar.refined.model import RefinedGrammar, read_refined
 from psyparse.grammar.rules import Grammar
 from psyparse.grammar.text import read_grammar
@@ -61,3 +62,11 @@ def _read(path: str | os.PathLike[str], start: str | None) -> AnyGrammar:
     if str(path).endswith(".model") or (os.path.isfile(path) and zipfile.is_zipfile(path)):
         return read_refined(path)
     return read_grammar(path, start)
+
+
+def has_word(grammar: AnyGrammar, token: str) -> bool:
+    """Whether a grammar has a token, as against guessing or lacking it."""
+    if isinstance(grammar, RefinedGrammar):
+        return fold(token) in grammar.lexicon.index
+    known = token in grammar.vocabulary or token in "()"
+    return known and grammar.terminal(token) is not None

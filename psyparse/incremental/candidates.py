@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 
-from psyparse.chart.partial import Partial
+from psyparse.chart.partial import Partial, Scorer
 from psyparse.chart.tables import Tables
 from psyparse.dependencies.analyser import Dependencies, Dependency
 from psyparse.grammar.tree import Tree
@@ -58,6 +58,9 @@ class Evidence:
 
     #: The factor with which its bits repeat those that the checks give for broken rules.
     rule_weight = 0.0
+
+    def attend(self, scorer: Scorer) -> None:
+        """Take what is needed from the chart, which has just read the token."""
 
     def bits(self, analysis: Candidate) -> float:
         """The log2 of the factor on this analysis's weight. Only differences matter."""

@@ -35,7 +35,9 @@ class Competition(Viability):
         options, support = found.options, found.going_on / found.held
         # What keeps a rule that they all break may be far behind them in the chart.
         found.misfit = min(map(habits.breach, options), default=0.0) * self._scales.rule_weight
-        found.misfit += min((max(o.source.reference - o.partial.reference, 0) for o in options), default=0)
+        found.misfit += min(
+            (max(o.source.reference - o.partial.reference, 0) for o in options), default=0
+        )
         rivals.deepen(found.misfit)
         others = rivals.likeliest(max(_POOL, self._limits.width), _LIFT)
         others += self.search.ways_out(found)

@@ -13,6 +13,7 @@ from psyparse.incremental.beliefs import Belief, Choices, Limits
 from psyparse.incremental.candidates import Candidate, Place
 from psyparse.incremental.competition import Competition
 from psyparse.incremental.events import BREAKDOWN, OK, Step, Survey
+from psyparse.incremental.expectations import Forecast
 from psyparse.incremental.options import Option
 from psyparse.incremental.strategies import Strategy
 from psyparse.incremental.support import ReferentialSupport
@@ -56,6 +57,13 @@ class Population:
     def begin_word(self) -> None:
         """A reader is slow to revise twice within one word, but not at the next."""
         self._paid = {}
+
+    def forecast(self) -> Forecast | None:
+        """What the evidence makes of the chart's probabilities of the next token, if anything."""
+        scales = self._scales
+        if not (self._strategy.forecasts and scales.field and scales.evidence is not None):
+            return None
+        return Forecast(self._scorer, scales.field, scales.evidence, self.favoured)
 
     def idle(self) -> Step:
         """The step for a word that has no token to read."""

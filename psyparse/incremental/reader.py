@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Callable, Mapping, Sequence
+from copy import copy
 from functools import lru_cache
 from math import log2
 
@@ -13,8 +15,7 @@ from psyparse.dependencies.analyser import Analyser
 from psyparse.dependencies.checks.catalogue import Checks, Weights
 from psyparse.dependencies.checks.habits import filled_gap
 from psyparse.errors import InputError
-from psyparse.grammar.load import AnyGrammar, GrammarSource, load_grammar
-from psyparse.grammar.refined.lexicon import fold
+from psyparse.grammar.load import AnyGrammar, GrammarSource, has_word, load_grammar
 from psyparse.grammar.refined.model import RefinedGrammar
 from psyparse.grammar.tokens import tokenize
 from psyparse.incremental.beliefs import Limits
@@ -23,6 +24,7 @@ from psyparse.incremental.events import NO_PARSE, OK, UNKNOWN_WORD, Reading, Ste
 from psyparse.incremental.population import Population
 from psyparse.incremental.strategies import Strategy, make_strategy
 from psyparse.incremental.weighing import Rivals, Scales
+from psyparse.neural.settings import LanguageModel
 
 #: A weighted grammar with this many rules, or with classes of unknown words, is broad.
 _BROAD_RULES = 1000
@@ -54,6 +56,8 @@ class Reader:
         Give each step a `Survey` of the analyses that stood open, which takes longer.
     checks
         Factors on the weights of the grammar's checks, such as ``{"second-goal": 0}``.
+    language_model
+        The causal model, by its name or folder, from which a strategy takes any evidence.
 
     Examples
     --------
@@ -73,17 +77,21 @@ class Reader:
         probes: Sequence[Probe] = (),
         survey: bool = False,
         checks: Checks = None,
+        language_model: str | os.PathLike[str] | LanguageModel | None = None,
     ) -> None:
         self._grammar = load_grammar(grammar)
         self._seed, self._exact = seed, exact or not isinstance(self._grammar, RefinedGrammar)
         self._probes, self._survey = probes, survey
         #: The weights of the checks. A change takes effect at the next `restart`.
         self.weights = Weights.of(checks, self._grammar)
+        self._model = None if language_model is None else LanguageModel.of(language_model).name
         self._scorer: Scorer | None = None
         self.restart(make_strategy(strategy), context)
 
     def restart(self, strategy: Strategy, context: str = "") -> None:
         """Begin a sentence. The chart is kept, so what it shares with the last one is free."""
+        if self._model:
+            strategy = strategy.with_language_model(self._model)
         #: The strategy as the context has left it.
         self.strategy, grammar = strategy.in_context(self._grammar, context)
         if self._scorer is None or self._scorer.tables is not tables_of(grammar):
@@ -125,10 +133,7 @@ class Reader:
 
     def knows(self, token: str) -> bool:
         """Whether the grammar has a token, as against guessing or lacking it."""
-        if isinstance(self._grammar, RefinedGrammar):
-            return fold(token) in self._grammar.lexicon.index
-        known = token in self._grammar.vocabulary or token in "()"
-        return known and self._grammar.terminal(token) is not None
+        return has_word(self._grammar, token)
 
     def prepare(self, tokens: Sequence[str]) -> None:
         """Fill the chart ahead. No result changes, but the rules stay in the processor's cache."""
@@ -155,6 +160,8 @@ class Reader:
         probability = 0.0 if self._stuck else self._chart.end_probability()
         if not probability:
             return Reading("", (Step("", NO_PARSE),))
+        if forecast := self._readers.forecast():
+            probability *= forecast.for_end()
         surprisal = max(0.0, log2(self._total(self._readers.favoured) / probability))
         if not self._chart.tokens:
             return Reading("", (Step("", OK, surprisal),))
@@ -164,12 +171,29 @@ class Reader:
         """The probability that this word comes next. The reader stays where it is."""
         if self._stuck:
             return 0.0
-        chart, length, favoured = self._chart, len(self._chart.tokens), self._readers.favoured
-        probability = 1 / self._total(favoured)
-        for token in self.tokens(word):
-            probability *= probability and self._add(token, favoured)
-            favoured = NO_FAVOUR
-        chart.go_back(length)
+        length, readers, tokens = len(self._chart.tokens), self._readers, self.tokens(word)
+        # What a reader makes of one token of the word may bear on the next.
+        self._readers, probability = copy(readers), 1.0
+        self._readers.begin_word()
+        try:
+            for left, token in zip(range(len(tokens), 0, -1), tokens, strict=True):
+                probability *= probability and self._take(token)
+                if probability and left > 1 and self.strategy.uses_context:
+                    self._readers.decide(token, OK, 0.0, {})
+                else:
+                    self._readers.favoured = NO_FAVOUR
+        finally:
+            self._readers = readers
+            self._chart.go_back(length)
+        return probability
+
+    def _take(self, token: str) -> float:
+        """Put a token in the chart, and give its probability under all the reader's evidence."""
+        favoured, forecast = self._readers.favoured, self._readers.forecast()
+        total = self._total(favoured)
+        probability = self._add(token, favoured) / total
+        if probability and forecast:
+            probability *= forecast.for_word(*self._chart.emissions(len(self._chart.tokens) - 1))
         return probability
 
     def _total(self, favoured: Favoured) -> float:
@@ -197,15 +221,13 @@ class Reader:
         known = self.knows(token)
         if self._stuck:
             return Step(token, NO_PARSE if known else UNKNOWN_WORD)
-        favoured = self._readers.favoured
-        total = self._total(favoured)
-        probes = [probe(self._chart, favoured) for probe in self._probes]
-        probability = self._add(token, favoured)
+        probes = [probe(self._chart, self._readers.favoured) for probe in self._probes]
+        probability = self._take(token)
         if not probability:
             self._stuck = True
             return Step(token, NO_PARSE if self._grammar.terminal(token) else UNKNOWN_WORD)
         probed = {name: value for probe in probes for name, value in probe().items()}
-        surprisal = max(0.0, log2(total / probability))
+        surprisal = max(0.0, -log2(probability))
         return self._readers.decide(token, OK if known else UNKNOWN_WORD, surprisal, probed)
 
 

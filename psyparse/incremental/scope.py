@@ -112,7 +112,7 @@ def _ends_clause(words: Sequence[str], at: int, opened: int) -> bool:
         return not (following in ("a", "an", "or") and opened > 0)
     if word == "and":
         return following in SUBJECTS | {"the"} or _is_past(following)
-    return word in _OPENS_CLAUSE or word in ("when", "after") and following in SUBJECTS
+    return word in _OPENS_CLAUSE or (word in ("when", "after") and following in SUBJECTS)
 
 
 def _opened(words: Sequence[str], at: int, following: str, in_phrase: bool) -> Standing:
@@ -125,7 +125,7 @@ def _opened(words: Sequence[str], at: int, following: str, in_phrase: bool) -> S
         return Standing.UNREAL
     is_had = word == "'d" and is_verb_form(following, "VBN")
     is_month = word == "may" and previous in PREPOSITIONS | {"last", "next", "aunt"}
-    if word in _SUPPOSITIONS and not (is_had or is_month) or (not at and word in ("had", "were")):
+    if (word in _SUPPOSITIONS and not (is_had or is_month)) or (not at and word in ("had", "were")):
         return Standing.UNREAL
     # As a noun, such a word needs its complement: "a dream of", but not "a picture".
     takes_complement = not in_phrase or following in ("of", "about", "for", "to", "that")

@@ -164,7 +164,11 @@ class ReferentialSupport:
         word, tag = phrases.tokens[last].lower(), phrases.classes[last]
         if word in _RELATIVE_WORDS:
             return tag.startswith("W") or phrases.begun(last) == ["SBAR"]
-        if tag == "VBN" and self.grammar.facts and self.grammar.facts.of(word)[OBJECT] < _TRANSITIVE:
+        if (
+            tag == "VBN"
+            and self.grammar.facts
+            and self.grammar.facts.of(word)[OBJECT] < _TRANSITIVE
+        ):
             return False
         if tag in ("VBN", "VBG"):
             return is_verb_form(word, tag) and word != "been"
@@ -173,7 +177,9 @@ class ReferentialSupport:
 
 def _modifies(analysis: Candidate, phrase: Definite) -> bool:
     """Whether the last token begins a modifier of the phrase."""
-    return any(each[:2] == phrase[:2] and each.is_modified for each in Phrases(analysis).definites())
+    return any(
+        each[:2] == phrase[:2] and each.is_modified for each in Phrases(analysis).definites()
+    )
 
 
 def _has_idle_participle(phrase: Definite, phrases: Phrases) -> bool:

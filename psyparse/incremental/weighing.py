@@ -45,6 +45,9 @@ class Scales:
         self.support = support if support and support.may_object else None
         #: Whether analyses are checked for more than the chart knows.
         self.is_checked = analyser is not None or self.support is not None
+        for source in (evidence or {}).values():
+            if isinstance(source, Evidence):
+                source.attend(scorer)
         #: The score that stands for a probability of 1.
         self.zero = 0.0
         #: The analyses that competed at this token, if all were weighed against each other.

@@ -7,27 +7,16 @@ from collections.abc import Callable
 
 import numpy as np
 
-from psyparse.chart.paths import spread
 from psyparse.chart.posterior import Posterior
 from psyparse.chart.prefix import Favoured, PrefixChart
 
 _FLOOR = 1e-6
 
 
-def _next_classes(chart: PrefixChart, favoured: Favoured) -> np.ndarray:
-    """The probability of each symbol as the next word's class, and last, of the sentence's end."""
-    tables = chart.tables
-    classes = chart.awaited(favoured)
-    spread(tables.corners[0], classes, np.ones(tables.size), 0.0)
-    classes[np.diff(tables.corner_rows.starts) > 0] = 0
-    outcomes = np.append(classes, chart.end_probability(insist=False))
-    return outcomes / (outcomes.sum() or 1)
-
-
 def word_classes(chart: PrefixChart, favoured: Favoured) -> Callable[[], dict[str, float]]:
     """Syntactic surprisal, and the entropy of the class of the word to come."""
     firsts = chart.tables.bounds[:-1]
-    before = _next_classes(chart, favoured)[:-1]
+    before = chart.outcomes(favoured)[:-1]
 
     def after_token() -> dict[str, float]:
         tags, emissions = chart.emissions(len(chart.tokens) - 1)
@@ -35,7 +24,7 @@ def word_classes(chart: PrefixChart, favoured: Favoured) -> Callable[[], dict[st
         joint[tags] = before[tags] * emissions
         prior, posterior = np.add.reduceat(before, firsts), np.add.reduceat(joint, firsts)
         prior, posterior = prior[posterior > 0], posterior[posterior > 0] / posterior.sum()
-        coming = np.add.reduceat(_next_classes(chart, (0, 0, 1.0)), chart.tables.bounds)
+        coming = np.add.reduceat(chart.outcomes(), chart.tables.bounds)
         coming = coming[coming > 0]
         return {
             "syntactic_surprisal": max(0.0, float(posterior @ np.log2(posterior / prior))),

@@ -2,11 +2,9 @@
 
 from __future__ import annotations
 
-import inspect
 from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
-from functools import lru_cache
 from itertools import accumulate, pairwise
 from math import exp, log, log1p, nan
 from typing import NamedTuple
@@ -16,6 +14,7 @@ import torch
 from psyparse.errors import InputError
 from psyparse.neural.loading import Network, open_network
 from psyparse.neural.packing import Pack, Pieces, packs
+from psyparse.neural.running import logits_at, marks_spaces, pack_limit, word_starts
 
 
 class _Span(NamedTuple):
@@ -40,7 +39,7 @@ def word_surprisals(
     So is a word that has no token of its own.
     """
     network = open_network(name)
-    if correct_spaces and not _marks_spaces(network):
+    if correct_spaces and not marks_spaces(network):
         raise InputError(f"{name}: its tokens begin with no space, so leave correct_spaces off")
     texts = [_tokenised(network, *pair) for pair in zip(sentences, contexts, strict=True)]
     spans = [list(_spans(network, pieces, bounds[0])) for pieces, bounds in texts]
@@ -48,7 +47,7 @@ def word_surprisals(
     for span in (span for own in spans for span in own):
         firsts[span.pieces] = min(span.first, firsts.get(span.pieces, span.first))
     scores: dict[Pieces, dict[int, tuple[float, float]]] = {}
-    for pack in packs(firsts, batch_size, _pack_limit(network)):
+    for pack in packs(firsts, batch_size, pack_limit(network)):
         scores |= _score(network, pack, firsts, correct_spaces)
         if progress:
             progress(len(scores), len(firsts))
@@ -63,7 +62,7 @@ def word_surprisals(
                     place = span.at + index - span.first
                     logs[place] = token
                     fresh.setdefault(place, boundary)
-        if correct_spaces and pieces and not _word_starts(network)[pieces[0]]:
+        if correct_spaces and pieces and not word_starts(network)[pieces[0]]:
             fresh[0] = log1p(-exp(fresh[0]))  # A text's first word has no space before it.
         words.append(
             [
@@ -121,53 +120,13 @@ def _score(
     if not wanted:
         return scores
     kept, rows = torch.tensor([place for *_, place in wanted]).unique(return_inverse=True)
-    logits = _logits(network, pack, kept)
+    logits = logits_at(network, pack, kept)
     totals = logits.logsumexp(dim=1)
     tokens = torch.tensor([text[min(index, len(text) - 1)] for text, index, _ in wanted])
     own = (logits[rows, tokens] - totals[rows]).tolist()
     fresh = torch.zeros(len(kept))
     if boundaries:
-        fresh = logits[:, _word_starts(network).nonzero()[:, 0]].logsumexp(dim=1) - totals
+        fresh = logits[:, word_starts(network).nonzero()[:, 0]].logsumexp(dim=1) - totals
     for (text, index, _), token, boundary in zip(wanted, own, fresh[rows].tolist(), strict=True):
         scores[text][index] = (token if index < len(text) else nan, boundary)
     return scores
-
-
-def _logits(network: Network, pack: Pack, kept: torch.Tensor) -> torch.Tensor:
-    model, inputs = network.model, pack.inputs() | {"use_cache": False}
-    if "logits_to_keep" in inspect.signature(model.forward).parameters:
-        return model(**inputs, logits_to_keep=kept).logits[0]
-    return model(**inputs).logits[0, kept]
-
-
-@lru_cache(maxsize=2)
-@torch.inference_mode()
-def _pack_limit(network: Network) -> int:
-    """The most places in a pack: 0 for a model that cannot follow a tree, such as Mamba."""
-    pack, alone = Pack(), Pack()
-    pack.add((5, 6, 7, 8))
-    for each in (pack, alone):
-        each.add((5, 9, 10))
-    try:
-        packed = _logits(network, pack, torch.tensor(pack.places[5, 9, 10]))
-    except Exception:  # Each family fails in its own way at a mask that it does not expect.
-        return 0
-    if not torch.allclose(packed, _logits(network, alone, torch.arange(3)), atol=1e-3):
-        return 0
-    return network.least_of("sliding_window", "window_size", most=network.window)
-
-
-def _marks_spaces(network: Network) -> bool:
-    pieces, bounds = _tokenised(network, "a horse", "")
-    return bool(_word_starts(network)[pieces[bounds[1]]])
-
-
-@lru_cache(maxsize=2)
-def _word_starts(network: Network) -> torch.Tensor:
-    """The tokens that show that a word is over: those that begin with a space, and the end."""
-    tokenizer = network.tokenizer
-    names = tokenizer.convert_ids_to_tokens(list(range(len(tokenizer))))
-    starts = torch.tensor([(name or "x")[0] in "ĠĊĉ▁ \n" for name in names])
-    if tokenizer.eos_token_id is not None:
-        starts[tokenizer.eos_token_id] = True
-    return starts

@@ -94,8 +94,8 @@ def simulate(
     language
         The language of the word frequencies, such as ``"de"``. It does not change the grammar.
     language_model
-        A causal model's name, such as ``"gpt2"``, or its folder. It adds ``lm_surprisal``, and
-        needs the ``lm`` extra.
+        A causal model's name, such as ``"gpt2"``, or its folder. It adds ``lm_surprisal``, gives
+        ``constraint-based`` its expectations, and needs the ``lm`` extra.
     task
         Whose bundled link to use: ``"self-paced"``, ``"maze"``, ``"first-pass"`` or ``"go-past"``.
     checks
@@ -112,6 +112,8 @@ def simulate(
     table = read_stimuli(stimuli, columns, encoding, region_mark=region_mark)
     strategies = resolve_strategies(strategy)
     model = None if language_model is None else LanguageModel.of(language_model)
+    if model:
+        strategies = [each.with_language_model(model.name) for each in strategies]
     weighs = any(isinstance(each, ConstraintBased) for each in strategies)
     usual = [measured.COMPETITION, measured.REWEIGHING] * weighs
     wanted = measured.resolve_measures(measures, usual + [measured.LM_SURPRISAL] * bool(model))

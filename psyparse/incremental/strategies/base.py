@@ -88,6 +88,15 @@ class Strategy:
         """The factor on the grammar's bits, where there is `evidence` beside them."""
         return 1.0
 
+    @property
+    def forecasts(self) -> bool:
+        """Whether its `evidence` bears on its probabilities of the next word too."""
+        return False
+
+    def with_language_model(self, name: str) -> Strategy:
+        """The same strategy, taking from this model whatever evidence it takes from any."""
+        return self
+
     def in_context(self, grammar: AnyGrammar, context: str) -> tuple[Strategy, AnyGrammar]:
         """The strategy and the grammar as they are after reading a context."""
         return self, grammar

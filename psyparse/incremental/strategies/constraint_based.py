@@ -2,18 +2,28 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 from math import inf
+from typing import TYPE_CHECKING
 
 from psyparse.errors import InputError
-from psyparse.grammar.load import AnyGrammar
+from psyparse.grammar.load import AnyGrammar, has_word
 from psyparse.incremental.candidates import Evidence
+from psyparse.incremental.expectations import EXPECTATION, Agreement
 from psyparse.incremental.meaning import Meaning, Plausibility
 from psyparse.incremental.options import Option
 from psyparse.incremental.referents import Discourse
 from psyparse.incremental.strategies.base import Strategy
 from psyparse.incremental.support import EXPECTED, STRONGEST, ReferentialSupport
+from psyparse.neural import require_extra
+
+if TYPE_CHECKING:
+    from psyparse.neural.next_words import NextWords
+
+#: The model whose expectations count if none is named. The readout has already loaded it.
+_USUAL_MODEL = "gpt2"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -34,18 +44,25 @@ class ConstraintBased(Strategy):
         The weight of how well each noun suits its role, under a grammar that knows dependencies.
     discourse : float
         The weight of referential support. With 0, the language model does not see the context.
+    expectation : float
+        The weight of how well each analysis agrees with a language model about the next word.
+    model : str
+        That model. By default it is the run's ``language_model``, or else the readout's GPT-2.
     """
 
     grammar: float = 0.9
     readout: float = 0.6
     plausibility: float = 1.8
     discourse: float = 1.0
+    expectation: float = 1.0
+    model: str = ""
 
     broad_tolerance = 0.5
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not all(0 <= weight < inf for weight in (self.grammar, self.readout, self.plausibility)):
+        weights = self.grammar, self.readout, self.plausibility, self.expectation
+        if not all(0 <= weight < inf for weight in weights):
             raise InputError("constraint-based: a constraint's weight is a number from 0 up")
         if not 0 <= self.discourse * EXPECTED <= STRONGEST:
             most = STRONGEST / EXPECTED
@@ -62,21 +79,33 @@ class ConstraintBased(Strategy):
     def commitment(self, revised: Option) -> float:
         return revised.confidence
 
-    def anticipate(self, texts: Sequence[tuple[str, Sequence[str]]]) -> Strategy:
-        if not self.readout:
-            return self
+    @property
+    def forecasts(self) -> bool:
+        return True
+
+    def with_language_model(self, name: str) -> Strategy:
+        return self if self.model else replace(self, model=name)
+
+    def anticipate(self, texts: Sequence[tuple[str, Sequence[str]]]) -> _Informed:
         heard = [(context if self.discourse else "", tokens) for context, tokens in texts]
-        return replace(_Informed(**vars(self)), source=Meaning(heard))
+        source = Meaning(heard) if self.readout else None
+        name, next_words = self.model or (_USUAL_MODEL if self.readout else ""), None
+        if name and self.expectation:
+            require_extra("a language model")
+            from psyparse.neural.next_words import NextWords
+
+            next_words = NextWords(name, heard)
+        return replace(_Informed(**vars(self)), source=source, next_words=next_words)
 
     def in_context(self, grammar: AnyGrammar, context: str) -> tuple[Strategy, AnyGrammar]:
-        informed = self if isinstance(self, _Informed) else _Informed(**vars(self))
+        informed = self if isinstance(self, _Informed) else self.anticipate([])
         if self.readout:
-            informed = replace(informed, source=informed.source or Meaning())
             Meaning.check(grammar)
-        if not (self.discourse and context):
-            return informed, grammar
-        support = ReferentialSupport(Discourse.from_text(context), inf, grammar, self.discourse)
-        return replace(informed, context=context, support=support), grammar
+        context, support = context if self.discourse else "", None
+        if context:
+            support = ReferentialSupport(Discourse.from_text(context), inf, grammar, self.discourse)
+        knows = partial(has_word, grammar)
+        return replace(informed, context=context, support=support, knows=knows), grammar
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -84,6 +113,8 @@ class _Informed(ConstraintBased):
     """The same, with its sources of evidence at hand."""
 
     source: Meaning | None = None
+    next_words: NextWords | None = None
+    knows: Callable[[str], bool] = bool
     context: str = ""
     support: ReferentialSupport | None = None
 
@@ -93,6 +124,10 @@ class _Informed(ConstraintBased):
             sources["readout"] = self.source.evidence(self.context, tokens, ended, self.readout)
         if self.plausibility:
             sources["plausibility"] = Plausibility(tokens, self.plausibility)
+        # After a full stop the model expects another sentence, of which the grammar knows nothing.
+        if self.next_words and not ended and tokens[-1] not in (".", "?", "!"):
+            words, chances = self.next_words.after(self.context, tokens)
+            sources[EXPECTATION] = Agreement(words, chances, self.expectation, self.knows)
         return sources
 
     @property
