@@ -57,6 +57,11 @@ _CLOSED = {
         "guarantee pledge promise swear threaten vow",
         "",
     ),
+    "subject-opener": (
+        "Those of the subordinators whose clause is often a subject: “That she left is odd”.",
+        "",
+        "for how however that whether where why",
+    ),
     "subordinator": (
         "Words that can open a tensed clause under a verb.",
         "",

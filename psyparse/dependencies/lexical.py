@@ -29,12 +29,12 @@ LISTS_FILE = Path(__file__).with_name("word_lists.json")
 #: the share of its entries in the lexicon that are tensed or bare verbs.
 LISTS = (
     "benefactive", "counterfactual", "either-number", "indefinite", "mandative", "postnominal",
-    "question-word", "subject-control", "subordinator",
+    "question-word", "subject-control", "subject-opener", "subordinator",
 )  # fmt: skip
 _FRAMES = (("clause", "bare", "quote", "obj+clause", "wh"), ("small", "name", "obj+verb", "pred"))
 (
     BENEFACTIVE, COUNTERFACTUAL, EITHER_NUMBER, INDEFINITE, MANDATIVE, POSTNOMINAL,
-    QUESTION_WORD, SUBJECT_CONTROL, SUBORDINATOR,
+    QUESTION_WORD, SUBJECT_CONTROL, SUBJECT_OPENER, SUBORDINATOR,
     CLAUSES, SMALL_CLAUSES, ENDS_IN_ED, VERB_ENTRIES, WIDTH,
 ) = range(f.WIDTH, f.WIDTH + len(LISTS) + len(_FRAMES) + 3)  # fmt: skip
 

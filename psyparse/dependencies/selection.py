@@ -16,7 +16,7 @@ import numpy as np
 from psyparse.compiling import lean_helper, njit
 from psyparse.dependencies import names as n
 from psyparse.dependencies.analyser import Dependencies
-from psyparse.dependencies.lexical import is_auxiliary
+from psyparse.dependencies.lexical import animacy, is_auxiliary
 from psyparse.dependencies.names import NOBODY
 from psyparse.dependencies.predicates import (
     Parse,
@@ -122,6 +122,7 @@ def _bits(
             if is_passive(parse, word):
                 doer, theme = NOBODY, doer if theme == NOBODY else theme
             bits += _fit(parse, lemmas, tables, word, _OBJECT, theme)
+            bits += _suits(parse, word, f.SUBJECTS, doer) + _suits(parse, word, f.OBJECTS, theme)
             if words[word, f.OBJECT] >= _TRANSITIVE:
                 bits += _AGENT_WEIGHT * _fit(parse, lemmas, tables, word, _AGENT, doer)
         elif kind_of(parse, word) == n.PREPOSITION and head != NOBODY:
@@ -129,6 +130,15 @@ def _bits(
             if role >= 0 and (is_common_noun(parse, head) or is_verb(parse, head)):
                 bits += _fit(parse, lemmas, tables, head, role, unit_of(parse, word))
     return bits
+
+
+@lean_helper
+def _suits(parse: Parse, verb: int, column: int, noun: int) -> float:
+    """The treebanks' bits for a verb's subject or object being as alive as this noun is."""
+    alive = animacy(parse, noun) if noun != NOBODY else -1.0
+    if alive < 0:
+        return 0.0
+    return parse.words[verb, column] * (1 - alive) + parse.words[verb, column + 1] * alive
 
 
 @lean_helper

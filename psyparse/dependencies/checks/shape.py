@@ -76,7 +76,7 @@ def run_on_verb(parse: Parse, word: int) -> float:
 
 @check("The pony galloped round the ring stumbled.", "reduced relative", of=n.VERB_FORMS)
 def unmarked_clause(parse: Parse, word: int) -> float:
-    """A tensed clause joins a verb that takes none only through a linking word or a comma."""
+    """A tensed clause joins a verb that takes none only through a fitting link word or a comma."""
     role, main, tensed = role_of(parse, word), NOBODY, NOBODY
     if is_verb(parse, word) and role in (n.SUBJECT, n.MODIFIER, n.CLAUSE):
         main, tensed = governor(parse, word), part_of(parse, word, n.TENSED)
@@ -98,6 +98,8 @@ def _is_marked(parse: Parse, verb: int, main: int) -> bool:
         first -= 1
     while depends_on(parse, following(parse, last), verb):
         last += 1
+    if role_of(parse, verb) == n.SUBJECT and parse.words[first, lex.SUBORDINATOR]:
+        return bool(parse.words[first, lex.SUBJECT_OPENER])
     for part in range(first, verb):
         is_its_own = part == first or unit_of(parse, part) == verb
         is_link = parse.words[part, lex.SUBORDINATOR] or is_a(parse, part, _BREAKS)
