@@ -72,7 +72,12 @@ class Phrases:
         labels = self._tables.labels
         own = (node for node in self._above(start) if node.start == start)
         phrases = [node for node in own if labels[node.category] in NOUN_PHRASES]
-        noun = self._noun(start + 1, phrases[-1].end) if phrases else None
+        if not phrases:
+            return None
+        end = phrases[-1].end
+        noun = self._noun(start + 1, end)
+        if noun is None and start + 1 < end < self._root.end and self.classes[end - 1] == "JJ":
+            noun = end - 1  # An adjective that closes the phrase does a noun's work: "the safe".
         if noun is None:
             return None
         # Each further part of the phrase begins straight after the noun, or is a later child.

@@ -146,7 +146,10 @@ class ReferentialSupport:
             return None
         if not self.model.candidates(noun):
             return None
-        return self.model.fitting_with(noun, phrases.words_after(after))
+        words = phrases.words_after(after)
+        if words in (["the"], ["a"], ["an"]) and after + 2 < len(phrases.classes):
+            return Fit(0)  # A treebank's grammar can close a phrase after its article.
+        return self.model.fitting_with(noun, words)
 
     def _is_wanted(self, analysis: Candidate, phrase: Definite, count: int) -> bool:
         if count > 1:

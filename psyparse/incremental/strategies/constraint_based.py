@@ -53,7 +53,7 @@ class ConstraintBased(Strategy):
     grammar: float = 0.9
     readout: float = 0.6
     plausibility: float = 1.8
-    discourse: float = 1.0
+    discourse: float = 1.5
     expectation: float = 1.0
     model: str = ""
 
