@@ -10,7 +10,7 @@ from psyparse.benchmarks.evidence import Model
 from psyparse.benchmarks.people import Readings
 from psyparse.benchmarks.sentences import words_of
 from psyparse.errors import InputError
-from psyparse.measures.link_terms import BASELINE, measures_behind, values_of
+from psyparse.measures.link_terms import BASELINE, REFERENTIAL_COST, measures_behind, values_of
 from psyparse.stats.joining import WORD
 from psyparse.stats.joint import MEMORY, ROUTINE, TROUBLE, Term
 
@@ -22,6 +22,7 @@ PARSER_TERMS = (
     Term("reanalysis_cost", TROUBLE, 100),
     Term("filled_gap", TROUBLE, 40, pooled=True),
     Term("agreement_error", TROUBLE, 40, pooled=True),
+    Term(REFERENTIAL_COST, TROUBLE, 40),
 )
 # In that theory, difficulty keeps growing with the support for the wrong analysis.
 _GRADED = (Term("reanalysis_depth", TROUBLE, 20),)

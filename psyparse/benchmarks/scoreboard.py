@@ -91,7 +91,7 @@ def score_collection(
     tasks = {readings.task for readings in collection.readings}
     for rival in found:
         bundled = _bundled_links(rival, theories, tasks)
-        if not all(measure in words for link in bundled.values() for measure in link.measures):
+        if any(link.lacking(words) for link in bundled.values()):
             notes.append(f"{rival.name} lacks a measure, so its bundled link is not scored.")
         elif bundled:
             rows += scoring.linked_effects(rival.name, rival.model, rival.tables, bundled)

@@ -13,6 +13,7 @@ from psyparse.benchmarks.sentences import distinct_sentences
 from psyparse.experiments.theories import Theories
 from psyparse.incremental.strategies import STRATEGIES
 from psyparse.measures.link import BUNDLED_LINKS, FALLBACK, save_links
+from psyparse.measures.link_terms import REFERENTIAL_COST
 
 # The links that the first release shipped are kept as they were.
 _KEPT = "default_links.json"
@@ -38,6 +39,8 @@ def build_links(
     theories = Theories(grammar, names, jobs=jobs, language_model=model)
     sentences = distinct_sentences(readings)
     words = read_sentences(sentences, theories, "en") if words is None else words
+    # That measure has a fit of its own, in `building.reference`.
+    words = words.drop(columns=REFERENTIAL_COST, errors="ignore")
     found = rivals(readings, sentences, words, _LANGUAGE_MODEL)
     for task, links in links_by_task(found, theories.grammar_record).items():
         if (file := BUNDLED_LINKS[grammar][task]) != _KEPT:

@@ -126,7 +126,7 @@ class Theories:
         A table without the newer measures, as the first release wrote it, takes english-1's link.
         """
         link = link_by_name(name, None, self.grammar, self.task, self.language_model is not None)
-        if self.words is None or all(measure in self.words for measure in link.measures):
+        if self.words is None or not link.lacking(self.words):
             return link
         return link_by_name(name, None, "english-1", self.task)
 
@@ -136,5 +136,5 @@ class Theories:
             return words["predicted_rt"]
         # A caller's own `predicted_rt` may have been fitted on anything, these times included.
         link = self.bundled_link(name)
-        lacking = any(x not in words or words[x].isna().all() for x in link.measures)
+        lacking = link.lacking(words.dropna(axis=1, how="all"))
         return None if lacking else link.predict(words)

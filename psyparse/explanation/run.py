@@ -29,6 +29,7 @@ from psyparse.measures import words as measured
 from psyparse.measures.lexical import word_features
 from psyparse.measures.link import Link
 from psyparse.neural.settings import LanguageModel
+from psyparse.simulation.contexts import warn_of_unused_context
 from psyparse.simulation.run import link_for, resolve_strategies
 from psyparse.simulation.sentences import Sentence, refuse_long, sentences_of
 
@@ -135,6 +136,7 @@ def explain(
         model = LanguageModel.of(language_model)
         lm_bits = model.surprisals([text], [context])[0]
         strategies = [each.with_language_model(model.name) for each in strategies]
+    warn_of_unused_context(strategies, [context])
     for each in strategies:
         link = link_for(each, None, grammar)
         taken = measured.probes_for(link.measures)

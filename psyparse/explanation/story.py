@@ -9,6 +9,7 @@ from math import inf, isnan, nan
 import pandas as pd
 
 from psyparse.chart.nodes import Node
+from psyparse.explanation.context import notes_on_context
 from psyparse.explanation.evidence import dependency_changes, favourites, weights
 from psyparse.explanation.trace import NEW, Drawing, Moment, Repair, Rival, Trace
 from psyparse.incremental.events import BREAKDOWN, NO_PARSE, OK, UNKNOWN_WORD
@@ -205,9 +206,7 @@ class _Teller:
         following = self._trace.moments[index + 1 : index + 2]
         if any(after.repairs and not after.reading.word for after in following):
             yield "Time", "it includes the revision that the end of the sentence forces."
-        if moment.needy and moment.readers:
-            phrase = " ".join(moment.needy)
-            yield "Context", f"“{phrase}” fits several referents, so a modifier is expected."
+        yield from notes_on_context(self._trace, index)
         if said := favourites(moment):
             yield "Evidence", said
 

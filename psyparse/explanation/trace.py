@@ -15,6 +15,7 @@ from psyparse.incremental.commitments import mean_otherwise, takes_back
 from psyparse.incremental.events import Reading, Step, Survey
 from psyparse.incremental.options import Option
 from psyparse.incremental.reader import Reader
+from psyparse.incremental.referents import Discourse
 from psyparse.incremental.revision import Change, Path, compare, parts
 
 NEW, CHANGED, TORN, DIFFERS = "new", "changed", "torn", "differs"
@@ -104,6 +105,8 @@ class Trace:
     moments: list[Moment] = field(default_factory=list)
     #: For each moment, labelled remarks on the checks.
     notes: Sequence[Sequence[tuple[str, str]]] = ()
+    #: What the reader found in the context, if it tracks referents.
+    referents: Discourse | None = None
 
 
 class Watcher:
@@ -121,6 +124,8 @@ class Watcher:
             limits.exact,
             self._tables,
         )
+        if support := strategy.referential_support:
+            self.trace.referents = support.model
         self._surveys: list[Survey] = []
         self._shown: Candidate | None = None
 

@@ -52,7 +52,7 @@ class Discourse:
     words: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
 
     @classmethod
-    def from_text(cls, context: str, referents: Mapping[str, int] | None = None) -> Discourse:
+    def from_text(cls, context: str, referents: Mapping[str, int] | str | None = None) -> Discourse:
         """Track the referents of plain English text, which may be lower-cased or tokenised.
 
         Parameters
@@ -60,8 +60,11 @@ class Discourse:
         context
             The text read so far.
         referents
-            Numbers of individuals by noun, which replace those found in the text.
+            Numbers of individuals by noun, which replace those found in the text. As text, they
+            are written ``"horse/2+barn/1"``.
         """
+        if isinstance(referents, str):
+            referents = _counts_in(referents)
         tallies, unreal, words = track(context)
         found = {
             noun: Referents(noun, n := each.individuals, each.groups or int(n > 1), (*each.things,))
@@ -140,6 +143,13 @@ class Discourse:
             return None
         lemma = singular(noun.lower())
         return next((known for known in self.referents if known.noun == lemma), None)
+
+
+def _counts_in(text: str) -> dict[str, int]:
+    pairs = [part.rpartition("/") for part in text.replace("+", " ").split()]
+    if not all(noun and count.isdecimal() for noun, _, count in pairs):
+        raise InputError(f"write referents as horse/2, not {text!r}")
+    return {noun: int(count) for noun, _, count in pairs}
 
 
 def _content(words: Iterable[str]) -> frozenset[str]:

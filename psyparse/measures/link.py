@@ -25,9 +25,9 @@ from psyparse.grammar.rules import Grammar
 from psyparse.measures.link_grammar import GrammarRecord
 from psyparse.measures.link_terms import BASELINE as BASELINE
 from psyparse.measures.link_terms import LAGS as LAGS
+from psyparse.measures.link_terms import REFERENTIAL_COST, measures_behind
 from psyparse.measures.link_terms import lag_names as lag_names
 from psyparse.measures.link_terms import lagged as lagged
-from psyparse.measures.link_terms import measures_behind
 from psyparse.measures.link_terms import numbers_in as numbers_in
 from psyparse.measures.tasks import SELF_PACED, task_named
 from psyparse.measures.tasks import TASKS as TASKS
@@ -47,6 +47,8 @@ BUNDLED_LINKS = {
     name: {task: f"links/{name}-{task}.json" for task in TASKS} for name in ("english", "english-1")
 }
 BUNDLED_LINKS["english-1"][SELF_PACED] = "default_links.json"
+#: For each task, the price of `referential_cost`, which joins the link of any reader of contexts.
+REFERENCE_LINKS = "links/reference.json"
 
 # Version 2 added the grammar, and version 3 the track record.
 _FORMAT, _VERSIONS = "psyparse-link", (1, 2, 3)
@@ -118,6 +120,10 @@ class Link:
         """The measures that a prediction needs in the word table."""
         return measures_behind(name for name, row in self.coefficients.items() if any(row))
 
+    def lacking(self, words: pd.DataFrame) -> list[str]:
+        """The measures that a prediction cannot do without, and that a word table lacks."""
+        return [name for name in self.measures if name not in (*words, REFERENTIAL_COST)]
+
     def effect_range(self, effect: float) -> tuple[float, float]:
         """Where people's effect should lie four times in five, given the predicted one.
 
@@ -130,6 +136,8 @@ class Link:
 
     def predict(self, words: pd.DataFrame) -> pd.Series:
         """Each word's time in milliseconds; empty where a measure that it needs is empty."""
+        if REFERENTIAL_COST not in words:
+            words = words.assign(**{REFERENTIAL_COST: 0.0})
         names = [name for name, row in self.coefficients.items() if any(row)]
         weights = np.array([value for name in names for value in self.coefficients[name]])
         design = lagged(words, names)
@@ -220,7 +228,25 @@ def default_link(
 
     A grammar that has no links of its own takes those of ``english-1``.
     """
-    return _bundled_link(BUNDLED_LINKS[_owner(grammar)][task_named(task)], strategy_name)
+    link = _bundled_link(BUNDLED_LINKS[_owner(grammar)][task_named(task)], strategy_name)
+    reads_contexts = strategy_name.partition(":")[0] in ("discourse", "constraint-based")
+    return with_reference(link, task) if reads_contexts else link
+
+
+def with_reference(link: Link, task: str) -> Link:
+    """A bundled link, with the task's price of `referential_cost`."""
+    if REFERENTIAL_COST in link.coefficients:
+        return link
+    price, track = _bundled_link(REFERENCE_LINKS, task_named(task)), link.track
+    if track and price.track:
+        track = replace(track, borrowed=(*track.borrowed, *price.track.borrowed))
+    return replace(
+        link,
+        coefficients={**link.coefficients, **price.coefficients},
+        fitted_on=f"{link.fitted_on}; {price.fitted_on}",
+        sources=(*link.sources, *price.sources),
+        track=track,
+    )
 
 
 @cache

@@ -11,6 +11,8 @@ from psyparse.errors import InputError
 from psyparse.grammar.tokens import sentence_spans
 
 LAGS = 3
+#: Word tables of earlier releases lack this measure, so a link takes it for 0 where it is absent.
+REFERENTIAL_COST = "referential_cost"
 _CLOSES_SENTENCE = re.compile(r"(?!(?:Mrs?|Ms|Dr|Prof|St|[A-Z])\.$).*[.!?][\"')\]’”»]*$")
 # A Zipf frequency is the logarithm, to base 10, of a word's count in a thousand million.
 _ZIPF_OF_CERTAINTY = 9

@@ -28,6 +28,7 @@ from psyparse.measures.lexical import language_code, word_features
 from psyparse.measures.link import Link
 from psyparse.measures.tasks import SELF_PACED, task_named
 from psyparse.neural.settings import LanguageModel
+from psyparse.simulation.contexts import warn_of_unused_context
 from psyparse.simulation.effects import warn_of_known_misses
 from psyparse.simulation.links import link_for as link_for
 from psyparse.simulation.links import warn_of_borrowing
@@ -132,6 +133,7 @@ def simulate(
     needed = tuple(name for name in known if name in (*wanted, *linked))
     _refuse_long(table, f"{stimuli}, " if isinstance(stimuli, str | os.PathLike) else "")
     sentences, contexts = list(table["sentence"]), list(table["context"])
+    warn_of_unused_context(strategies, contexts)
     bits = model.surprisals(sentences, contexts) if model else []
     reading = Task(
         source if jobs == 1 or bundled else pickle.dumps(source),
@@ -155,7 +157,7 @@ def simulate(
         words.loc[own, "predicted_rt"] = each.predict(words[own])
     _warn_of_failures(words)
     warn_of_unknown_words(words, language)
-    warn_of_borrowing(links.values(), task)
+    warn_of_borrowing(links.values(), task, words)
     warn_of_known_misses(words, links)
     # The measures stand after the word, with the status after those that every table has.
     front = list(words.columns[: words.columns.get_loc("status")])

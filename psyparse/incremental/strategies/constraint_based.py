@@ -48,6 +48,8 @@ class ConstraintBased(Strategy):
         The weight of how well each analysis agrees with a language model about the next word.
     model : str
         That model. By default it is the run's ``language_model``, or else the readout's GPT-2.
+    referents : mapping or str
+        How many of each noun there are, as for ``discourse``. These override the context's.
     """
 
     grammar: float = 0.9
@@ -56,6 +58,7 @@ class ConstraintBased(Strategy):
     discourse: float = 1.5
     expectation: float = 1.0
     model: str = ""
+    referents: Mapping[str, int] | str = ""
 
     broad_tolerance = 0.5
 
@@ -102,8 +105,9 @@ class ConstraintBased(Strategy):
         if self.readout:
             Meaning.check(grammar)
         context, support = context if self.discourse else "", None
-        if context:
-            support = ReferentialSupport(Discourse.from_text(context), inf, grammar, self.discourse)
+        if context or (self.referents and self.discourse):
+            found = Discourse.from_text(context, self.referents)
+            support = ReferentialSupport(found, inf, grammar, self.discourse)
         knows = partial(has_word, grammar)
         return replace(informed, context=context, support=support, knows=knows), grammar
 

@@ -87,12 +87,7 @@ class Discourse(Strategy):
 
     def in_context(self, grammar: AnyGrammar, context: str) -> tuple[Strategy, AnyGrammar]:
         base, grammar = self._base.in_context(grammar, context)
-        given = self.referents
-        if isinstance(given, str):
-            if not all(count.isdecimal() for _, count in _pairs(given)):
-                raise InputError(f"discourse: write referents as horse/2, not {given!r}")
-            given = {noun: int(count) for noun, count in _pairs(given)}
-        model = referents.Discourse.from_text(context, given)
+        model = referents.Discourse.from_text(context, self.referents)
         support = ReferentialSupport(model, self.strength, grammar)
         reader = _InContext(base=base, support=support, budget=self.budget)
         senses = tuple(_pairs(self.primes))
@@ -103,7 +98,7 @@ class Discourse(Strategy):
 def _pairs(given: Sequence[str] | str) -> list[tuple[str, str]]:
     parts = given.replace("+", " ").split() if isinstance(given, str) else given
     if not all("/" in part.strip("/") for part in parts):
-        raise InputError(f"discourse: write horse/2 or landing/VBG, not {given!r}")
+        raise InputError(f"discourse: write primes as landing/VBG, not {given!r}")
     return [(part.rpartition("/")[0], part.rpartition("/")[2]) for part in parts]
 
 
