@@ -141,7 +141,8 @@ class PrefixChart:
     @contextmanager
     def unfavoured(self, position: int) -> Iterator[None]:
         """Hide for a while the favour that a token is shown."""
-        favoured = (*self.favour.starts[position].tolist(), float(self.favour.factors[position]))
+        first, stop = self.favour.starts[position].tolist()
+        favoured = first, stop, float(self.favour.factors[position])
         self._show(position, NO_FAVOUR)
         try:
             yield

@@ -199,3 +199,14 @@ def above_clause(parse: Parse, word: int) -> int:
     """What the clause that a word opens depends on, whether or not its verb has been read."""
     clause = governor(parse, word)
     return parse.table[word, n.HEAD] if clause == NOBODY else governor(parse, clause)
+
+
+@lean_helper
+def doer_and_theme(parse: Parse, verb: int) -> tuple[int, int]:
+    """Who does what a verb names, and to whom. A passive's subject is its theme."""
+    doer, theme = subject_of(parse, verb), object_of(parse, verb)
+    if object_after(parse, verb, theme) != NOBODY:
+        theme = object_after(parse, verb, theme)
+    if is_passive(parse, verb):
+        return NOBODY, doer if theme == NOBODY else theme
+    return doer, theme

@@ -16,18 +16,15 @@ import numpy as np
 from psyparse.compiling import lean_helper, njit
 from psyparse.dependencies import names as n
 from psyparse.dependencies.analyser import Dependencies
-from psyparse.dependencies.lexical import animacy, is_auxiliary
+from psyparse.dependencies.lexical import is_auxiliary
 from psyparse.dependencies.names import NOBODY
 from psyparse.dependencies.predicates import (
     Parse,
+    doer_and_theme,
     governor,
     is_common_noun,
-    is_passive,
     is_verb,
     kind_of,
-    object_after,
-    object_of,
-    subject_of,
     unit_of,
 )
 from psyparse.grammar.refined import facts as f
@@ -116,13 +113,8 @@ def _bits(
     for word in range(len(table)):
         head = governor(parse, word)
         if is_verb(parse, word) and not is_auxiliary(parse, word):
-            doer, theme = subject_of(parse, word), object_of(parse, word)
-            if object_after(parse, word, theme) != NOBODY:
-                theme = object_after(parse, word, theme)
-            if is_passive(parse, word):
-                doer, theme = NOBODY, doer if theme == NOBODY else theme
+            doer, theme = doer_and_theme(parse, word)
             bits += _fit(parse, lemmas, tables, word, _OBJECT, theme)
-            bits += _suits(parse, word, f.SUBJECTS, doer) + _suits(parse, word, f.OBJECTS, theme)
             if words[word, f.OBJECT] >= _TRANSITIVE:
                 bits += _AGENT_WEIGHT * _fit(parse, lemmas, tables, word, _AGENT, doer)
         elif kind_of(parse, word) == n.PREPOSITION and head != NOBODY:
@@ -130,15 +122,6 @@ def _bits(
             if role >= 0 and (is_common_noun(parse, head) or is_verb(parse, head)):
                 bits += _fit(parse, lemmas, tables, head, role, unit_of(parse, word))
     return bits
-
-
-@lean_helper
-def _suits(parse: Parse, verb: int, column: int, noun: int) -> float:
-    """The treebanks' bits for a verb's subject or object being as alive as this noun is."""
-    alive = animacy(parse, noun) if noun != NOBODY else -1.0
-    if alive < 0:
-        return 0.0
-    return parse.words[verb, column] * (1 - alive) + parse.words[verb, column + 1] * alive
 
 
 @lean_helper

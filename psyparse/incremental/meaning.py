@@ -14,6 +14,7 @@ from psyparse.chart.posterior import Posterior
 from psyparse.chart.posterior_kernels import DOTTED, NONE
 from psyparse.chart.tables import Kind, Tables, tables_of
 from psyparse.compiling import njit
+from psyparse.dependencies.animacy import animacy_bits
 from psyparse.dependencies.selection import bundled_selection
 from psyparse.errors import InputError
 from psyparse.grammar.load import AnyGrammar
@@ -73,9 +74,9 @@ class Plausibility(Evidence):
         links = analysis.links
         if not links:
             return 0.0
-        # The grammar's own preferences, as of animacy, are matters of meaning too.
+        # The grammar's own preferences, as for prepositions, are matters of meaning too.
         preferred = _PREFERENCES * (links.bits - links.rule_bits)
-        fitting = self._selection.bits(links, self._lemmas) + preferred
+        fitting = self._selection.bits(links, self._lemmas) + animacy_bits(links) + preferred
         return self._weight * fitting + self.rule_weight * links.rule_bits
 
 

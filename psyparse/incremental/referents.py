@@ -27,7 +27,7 @@ class Fit(NamedTuple):
     """What a prepositional phrase does to the referents of the noun before it."""
 
     #: How many of them it leaves.
-    count: int
+    left: int
     #: Whether it repeats what the context said of one, and so belongs to the noun.
     describes: bool = False
 

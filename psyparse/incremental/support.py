@@ -22,8 +22,8 @@ STRONGEST = 30
 EXPECTED = 10.0
 #: A modifier that is needed is put this many bits ahead of all else, however far behind it was.
 _LEAD = 8.0
-#: One that is not needed is put this far behind a verb's phrase that is within reach of it.
-_LAG, _REACH = 1.0, 6.0
+#: One that is not needed gives way to a verb's phrase that is within this many bits of it.
+_REACH = 6.0
 #: The bits against a participle that is not needed to pick out a referent.
 _UNNEEDED = 5.0
 _TENSED = frozenset(["VBD", "VBZ", "VBP", "MD"])
@@ -46,6 +46,8 @@ class ReferentialSupport:
     strength: float
     grammar: AnyGrammar | None = None
     weight: float = 1.0
+    #: The bits by which a modifier that is not needed is put behind the verb's phrase.
+    lag: float = 1.0
 
     def expects(self, held: Option) -> Favoured | None:
         """The noun phrase that should go on, if any."""
@@ -79,7 +81,7 @@ class ReferentialSupport:
         others = [each.score for each in grown if _modifies(each, phrase) == (count == 1)]
         behind = max(others, default=-inf) - max(wanted) + log2(shown[2])
         if count == 1:
-            bits = -min(max(behind + _LAG, 0.0), self.strength) if behind <= _REACH else 0.0
+            bits = -min(max(behind + self.lag, 0.0), self.strength) if behind <= _REACH else 0.0
         else:
             bits = max(behind + _LEAD, 0.0) if self.strength == inf else self.strength
         return _favour(phrase, old, bits * self.weight) if bits else NO_FAVOUR
@@ -103,7 +105,7 @@ class ReferentialSupport:
     def _objection(self, phrase: Definite, phrases: Phrases) -> float:
         # A prepositional phrase leaves its noun no referent, or describes one and is the verb's.
         if fit := self._fit(phrase, phrases):
-            is_refuted = not fit.count if phrase.is_modified else fit.describes
+            is_refuted = not fit.left if phrase.is_modified else fit.describes
             return is_refuted * 2 * (_LEAD if self.strength == inf else self.strength)
         if _has_idle_participle(phrase, phrases) and self._fitting(phrase, phrases.tokens) < 2:
             return min(_UNNEEDED, self.strength)
@@ -126,7 +128,7 @@ class ReferentialSupport:
             count = self._fitting(phrase, tokens)
             if count and phrase.is_modified:
                 fit = self._fit(phrase, phrases)
-                count = min(count, fit.count if fit else 1)
+                count = min(count, fit.left if fit else 1)
             if count == 1:
                 continue
             if self.model.candidates(noun) or self.model.denies(noun):

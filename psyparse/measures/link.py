@@ -230,12 +230,12 @@ def default_link(
     """
     link = _bundled_link(BUNDLED_LINKS[_owner(grammar)][task_named(task)], strategy_name)
     reads_contexts = strategy_name.partition(":")[0] in ("discourse", "constraint-based")
-    return with_reference(link, task) if reads_contexts else link
+    return with_reference(link, task, grammar) if reads_contexts else link
 
 
-def with_reference(link: Link, task: str) -> Link:
-    """A bundled link, with the task's price of `referential_cost`."""
-    if REFERENTIAL_COST in link.coefficients:
+def with_reference(link: Link, task: str, grammar: GrammarSource | None) -> Link:
+    """A bundled link with the task's price of `referential_cost`. The first release had none."""
+    if REFERENTIAL_COST in link.coefficients or (grammar, task) == ("english-1", SELF_PACED):
         return link
     price, track = _bundled_link(REFERENCE_LINKS, task_named(task)), link.track
     if track and price.track:

@@ -27,7 +27,8 @@ def link_for(
     """The link that was given for a strategy, or else the bundled one for its kind."""
     name = strategy.link_name if link is None else strategy.name
     found = resolve_link(link, name + WITH_MODEL * with_model, grammar, task)
-    return with_reference(found, task) if link is None and strategy.uses_context else found
+    is_priced = link is None and strategy.uses_context
+    return with_reference(found, task, grammar) if is_priced else found
 
 
 def link_by_name(

@@ -9,6 +9,8 @@ import psyparse
 
 #: The name that the first release's grammar goes by.
 GRAMMAR = "english-1"
+#: That release's referential support was the graded one.
+SETTINGS = {"discourse": {"strength": 10, "name": "discourse"}}
 
 HERE = Path(__file__).parent
 STORED = pd.read_csv(HERE / "words.csv.gz")
@@ -16,7 +18,8 @@ STORED = pd.read_csv(HERE / "words.csv.gz")
 
 @pytest.mark.parametrize("strategy", STORED["strategy"].unique())
 def test_the_first_grammar_gives_the_first_release_s_word_table(strategy, tmp_path):
-    words = psyparse.simulate(HERE / "stimuli.csv", grammar=GRAMMAR, strategy=strategy)
+    chosen = psyparse.make_strategy(strategy, **SETTINGS.get(strategy, {}))
+    words = psyparse.simulate(HERE / "stimuli.csv", grammar=GRAMMAR, strategy=chosen)
     words.to_csv(tmp_path / "words.csv", index=False)
     stored = STORED[STORED["strategy"] == strategy].reset_index(drop=True)
     now = pd.read_csv(tmp_path / "words.csv")[stored.columns]

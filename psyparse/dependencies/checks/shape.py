@@ -76,7 +76,7 @@ def run_on_verb(parse: Parse, word: int) -> float:
 
 @check("The pony galloped round the ring stumbled.", "reduced relative", of=n.VERB_FORMS)
 def unmarked_clause(parse: Parse, word: int) -> float:
-    """A tensed clause joins a verb that takes none only through a fitting link word or a comma."""
+    """A tensed clause joins a verb that takes none only through a linking word or a comma."""
     role, main, tensed = role_of(parse, word), NOBODY, NOBODY
     if is_verb(parse, word) and role in (n.SUBJECT, n.MODIFIER, n.CLAUSE):
         main, tensed = governor(parse, word), part_of(parse, word, n.TENSED)
@@ -93,13 +93,9 @@ def unmarked_clause(parse: Parse, word: int) -> float:
 @lean_helper
 def _is_marked(parse: Parse, verb: int, main: int) -> bool:
     """Whether a linking word opens a verb's clause, or stands between it and the main one."""
-    first = last = verb
-    while first > 0 and depends_on(parse, first - 1, verb):
-        first -= 1
+    first, last = _first_word(parse, verb), verb
     while depends_on(parse, following(parse, last), verb):
         last += 1
-    if role_of(parse, verb) == n.SUBJECT and parse.words[first, lex.SUBORDINATOR]:
-        return bool(parse.words[first, lex.SUBJECT_OPENER])
     for part in range(first, verb):
         is_its_own = part == first or unit_of(parse, part) == verb
         is_link = parse.words[part, lex.SUBORDINATOR] or is_a(parse, part, _BREAKS)
@@ -112,6 +108,29 @@ def _is_marked(parse: Parse, verb: int, main: int) -> bool:
         )
         return bool(is_led) or is_a(parse, first - 1, _BREAKS)
     return is_a(parse, last, _BREAKS) or is_a(parse, following(parse, last), _BREAKS)
+
+
+@lean_helper
+def _first_word(parse: Parse, verb: int) -> int:
+    """Where a verb's clause begins."""
+    first = verb
+    while first > 0 and depends_on(parse, first - 1, verb):
+        first -= 1
+    return first
+
+
+@check(
+    "When the boy called his dog ran across the field.", "object or none (NP/Z)", of=n.VERB_FORMS
+)
+def adverbial_subject(parse: Parse, word: int) -> float:
+    """A clause that opens with a word like “after” or “although” is no verb's subject."""
+    main = governor(parse, word)
+    if not (is_verb(parse, word) and is_verb(parse, main) and main > word):
+        return SILENT
+    first = _first_word(parse, word)
+    if not parse.words[first, lex.SUBORDINATOR] or parse.words[first, lex.SUBJECT_OPENER]:
+        return SILENT
+    return role_of(parse, word) == n.SUBJECT
 
 
 @check("We met the aunt of the boy who taught herself Greek.", "relative-clause attachment")

@@ -107,7 +107,8 @@ class ConstraintBased(Strategy):
         context, support = context if self.discourse else "", None
         if context or (self.referents and self.discourse):
             found = Discourse.from_text(context, self.referents)
-            support = ReferentialSupport(found, inf, grammar, self.discourse)
+            # One referent only takes away a modifier's lead. The other evidence then decides.
+            support = ReferentialSupport(found, inf, grammar, self.discourse, lag=0.0)
         knows = partial(has_word, grammar)
         return replace(informed, context=context, support=support, knows=knows), grammar
 

@@ -1,6 +1,6 @@
 """Does a context decide an ambiguity? Referents, reduced relatives and lead-ins.
 
-    python analyses/context.py [development | held-out] [MODEL]
+    python benchmarks/contexts.py [development | held-out] [MODEL]
 
 The sentences are the model-written sets in stimuli/. With a language model's name, such as
 HuggingFaceTB/SmolLM2-135M, it also runs the constraint-based theory, which needs psyparse[lm].
