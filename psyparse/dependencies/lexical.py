@@ -45,7 +45,7 @@ _NUMERAL = n.kinds(n.NUMERAL)
 #: The shares of its uses at which a verb usually has a frame, and can have two objects at all.
 _USUALLY, _AT_ALL = 0.25, 0.04
 #: The shares at which it can hardly do without an object, often has two, and has a frame at all.
-_MOSTLY, _OFTEN, _EVER = 0.7, 0.095, 0.018
+_MOSTLY, _OFTEN, EVER = 0.7, 0.095, 0.018
 _REMEMBERED = 1 << 15
 
 
@@ -170,13 +170,13 @@ def needs_object(parse: Parse, verb: int) -> bool:
 
 @lean_helper
 def can_take_clause(parse: Parse, verb: int) -> bool:
-    return parse.words[verb, CLAUSES] >= _EVER
+    return parse.words[verb, CLAUSES] >= EVER
 
 
 @lean_helper
 def can_take_small_clause(parse: Parse, verb: int) -> bool:
     """As "leave" and "have" do in "leave it open" and "have it mended"."""
-    return parse.words[verb, SMALL_CLAUSES] >= _EVER
+    return parse.words[verb, SMALL_CLAUSES] >= EVER
 
 
 @lean_helper

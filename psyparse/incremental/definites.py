@@ -7,7 +7,9 @@ from typing import NamedTuple
 
 from psyparse.chart.nodes import CATEGORY, SIZE, Node
 from psyparse.chart.tables import NOUN_PHRASES
+from psyparse.dependencies.lexical import EVER, SMALL_CLAUSES
 from psyparse.incremental.candidates import Candidate
+from psyparse.incremental.mentions import is_verb_form, may_be_noun
 
 #: These go on with a noun phrase, but do not narrow it down.
 _NOT_RESTRICTIVE = frozenset(["and", "or", "but", "nor", "'s"])
@@ -32,7 +34,7 @@ class Phrases:
 
     def __init__(self, analysis: Candidate) -> None:
         self._tables, self.tokens = analysis.place.tables, analysis.place.tokens
-        self._root = analysis.node()
+        self._root, self._links = analysis.node(), analysis.links
         #: Whether the sentence is known to be over.
         self.is_whole = analysis.place.ended
         leaves = analysis.rows[analysis.rows[:, SIZE] == 1, CATEGORY]
@@ -52,6 +54,12 @@ class Phrases:
             return []
         noun = self._noun(preposition + 1, phrases[-1].end)
         return self.tokens[preposition + 1 : phrases[-1].end if noun is None else noun + 1]
+
+    def takes_small_clause(self, token: int) -> bool:
+        """Whether a token may be a verb like that of "left the door closed"."""
+        if not self._links:
+            return True
+        return token >= 0 and bool(self._links.words[token, SMALL_CLAUSES] >= EVER)
 
     def host(self, token: int) -> str:
         """The label of the phrase, begun earlier, that a token joins."""
@@ -93,8 +101,13 @@ class Phrases:
         """The last of the first run of nouns."""
         found = None
         for at in range(start, stop):
-            if self.classes[at][:1] in "Nn":
+            if self.classes[at][:1] in "Nn" and not (found and _is_only_verb(self.tokens[at])):
                 found = at
             elif found is not None:
                 break
         return found
+
+
+def _is_only_verb(token: str) -> bool:
+    """True of "lost", which a treebank's grammar would allow as a noun."""
+    return is_verb_form(token, "VBD") and not may_be_noun(token)

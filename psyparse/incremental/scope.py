@@ -66,15 +66,25 @@ def standings(words: Sequence[str], mentions: Sequence[Mention], is_story: bool)
     if "?" in words[-2:] or _generalises(words, mentions, is_story):
         return [Standing.UNREAL] * len(mentions)
     scopes = _scopes(words, mentions)
-    return [Standing.UNREAL if _names_a_kind(each) else scopes[each.start] for each in mentions]
+    return [max(scopes[each.start], _own_standing(each)) for each in mentions]
+
+
+def _own_standing(mention: Mention) -> Standing:
+    """A subject is in the scope of its own verb: "a ladder would have helped"."""
+    if _names_a_kind(mention):
+        return Standing.UNREAL
+    return Standing.TENTATIVE if mention.after[:1] in (("would",), ("might",)) else Standing.REAL
 
 
 def is_past(words: Sequence[str], mentions: Sequence[Mention]) -> bool:
     """Whether a sentence's first tensed verb is in the past."""
     inside = _inside(mentions)
+    verb = mentions[0].end if mentions and mentions[0].is_bare and not mentions[0].start else -1
     for at, word in enumerate(words):
         if at not in inside and (word in _PRESENT or _is_past(word)):
             return word not in _PRESENT
+        if at == verb and is_content(word) and verb_of(word) == word:
+            return False  # "Children get bored".
     return False
 
 

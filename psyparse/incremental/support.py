@@ -21,11 +21,10 @@ STRONGEST = 30
 #: The bits by which a modifier is expected, before the next word has come.
 EXPECTED = 10.0
 #: A modifier that is needed is put this many bits ahead of all else, however far behind it was.
+#: A participle that is not needed loses as many.
 _LEAD = 8.0
 #: One that is not needed gives way to a verb's phrase that is within this many bits of it.
 _REACH = 6.0
-#: The bits against a participle that is not needed to pick out a referent.
-_UNNEEDED = 5.0
 _TENSED = frozenset(["VBD", "VBZ", "VBP", "MD"])
 #: A verb has a passive if at least this share of its uses have an object.
 _TRANSITIVE = 0.05
@@ -107,8 +106,9 @@ class ReferentialSupport:
         if fit := self._fit(phrase, phrases):
             is_refuted = not fit.left if phrase.is_modified else fit.describes
             return is_refuted * 2 * (_LEAD if self.strength == inf else self.strength)
+        # A participle presupposes rivals for the referent, which the context lacks.
         if _has_idle_participle(phrase, phrases) and self._fitting(phrase, phrases.tokens) < 2:
-            return min(_UNNEEDED, self.strength)
+            return min(_LEAD, self.strength)
         return 0.0
 
     def cost(self, option: Option) -> float:
@@ -188,9 +188,11 @@ def _modifies(analysis: Candidate, phrase: Definite) -> bool:
 
 
 def _has_idle_participle(phrase: Definite, phrases: Phrases) -> bool:
-    """Whether its modifier could still be a tensed verb, as no agent or later verb has come."""
+    """Whether a participle after it could still be a tensed verb: no agent or verb has come."""
     words, classes = phrases.tokens[phrase.noun + 1 :], phrases.classes[phrase.noun + 1 :]
-    if phrases.is_whole or not (phrase.is_modified and classes[0] == "VBN"):
+    if phrases.is_whole or classes[:1] not in (["VBN"], ["JJ"], ["NN"]):
+        return False
+    if not phrase.is_modified and phrases.takes_small_clause(phrase.start - 1):
         return False
     is_forced = "by" in words[1 : len(classes)][:1] or not _TENSED.isdisjoint(classes)
     return not is_forced and is_verb_form(words[0].lower(), "VBD")

@@ -198,7 +198,8 @@ def _understood_noun(
         # Failing that, a word that is mostly an adjective is the noun: "a general".
         return singular(mention.modifiers[-1]) if may_be_noun(mention.modifiers[-1]) else None
     is_duration = previous in ("for", "in", "wait") or next_word in ("later", "ago", "of")
-    is_further = mention.kind is Kind.FURTHER and not is_duration
+    is_likewise = mention.kind is Kind.MEMBER and next_word in ("too", "also")
+    is_further = is_likewise or (mention.kind is Kind.FURTHER and not is_duration)
     if not antecedents or not (is_further or (has_one and mention.kind is Kind.NEW)):
         return None
     # Parallelism: a subject takes up a subject, and anything else the latest subject or object.
