@@ -41,6 +41,7 @@ A context that uses a sense ("{cases[1][1]}") primes it by itself.
 The classic lead-ins only suggest a sense:
   runway: {RUNWAY} ...
   pilot:  {PILOT} ...
-Getting from a runway or a pilot to a sense takes world knowledge, which psyparse does not have,
+Getting from a runway or a pilot to a sense takes world knowledge, which `discourse` does not have,
 so alone they favour neither verb. In the last two rows this script supplies the sense through
-`primes`. They show what follows from a suggestion, not that psyparse found it.""")
+`primes`. They show what follows from a suggestion, not that psyparse found it. The
+constraint-based theory finds it with a language model: see meaning.py.""")

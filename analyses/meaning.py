@@ -23,7 +23,9 @@ SETS = {
     "plausibility-nps": ("implausible", "plausible"),
     "noun-verb": ("helpful", "misleading"),
 }
-MEASURES = ["reanalysis", "reanalysis_depth", "reweighing"]
+MEASURES = ["reanalysis", "reanalysis_depth", "reweighing", "predicted_rt"]
+#: For "landing planes". GPT-2 moves the right way there, but not far enough.
+MODEL = "HuggingFaceTB/SmolLM2-135M"
 LEAD_INS = {
     "runway": "If you walk too near the runway, landing planes",
     "pilot": "If you've been trained as a pilot, landing planes",
@@ -48,7 +50,8 @@ def summary(effects, measure, by=("set", "strategy")):
     """Each version's mean, and in how many items the helpful one is smaller or larger."""
     items = effects.pivot_table(measure, [*by, "item"], "version", sort=False)
     gain = items["misleading"] - items["helpful"]
-    items = items.assign(smaller=gain > 0.01, larger=gain < -0.01)
+    least = 10 if measure == "predicted_rt" else 0.01
+    items = items.assign(smaller=gain >= least, larger=gain <= -least)
     totals = {"misleading": "mean", "helpful": "mean", "smaller": "sum", "larger": "sum"}
     return items.groupby(list(by), sort=False).agg(totals).round(2)
 
@@ -82,22 +85,15 @@ def pp_attachment():
 
 
 def landing_planes():
-    """The role that the reader gives "planes" before the verb, and the bits for each verb."""
-    rows = []
-    for lead_in, text in LEAD_INS.items():
-        reader = psyparse.Reader("english", "constraint-based")
-        planes = [reader.read(word) for word in text.split()][-1].dependencies[-1]
-        row = {"lead_in": lead_in, "planes_is": planes.relation}
-        words = psyparse.simulate(
-            [f"{text} {verb} dangerous." for verb in ("is", "are")],
-            strategy="constraint-based",
-            measures="reanalysis,surprisal",
-            language_model="gpt2",
-        )
-        at_verb = words[words["position"] == len(text.split()) + 1]
-        columns = ["word", "reanalysis", "surprisal", "lm_surprisal"]
-        rows += [row | verb for verb in at_verb[columns].to_dict("records")]
-    return pd.DataFrame(rows).round(2)
+    """The probability of each verb after each lead-in, by the constraint-based reader."""
+    rows = {}
+    for model in ("gpt2", MODEL):
+        for lead_in, text in LEAD_INS.items():
+            found = psyparse.explain(
+                text, strategy="constraint-based", probes=["is", "are"], language_model=model
+            )
+            rows[model, lead_in] = found.probes.set_index("probe")["probability"]
+    return pd.DataFrame(rows).T.round(3)
 
 
 def draw(effects):
@@ -124,10 +120,10 @@ def main(figure=None):
     print("The garden path when meaning misleads and when it helps, in 24 items a set")
     for measure in MEASURES:
         print(f"\n{measure}\n{summary(effects, measure).to_string()}")
-    apart = summary(effects, "reanalysis_depth", ["set", "strategy", "half"])
-    print(f"\nreanalysis_depth, in each half\n{apart.to_string()}")
+    apart = summary(effects, "predicted_rt", ["set", "strategy", "half"])
+    print(f"\nSimulated ms, in each half\n{apart.to_string()}")
     print(f"\nPP attachment, with simulated times\n{pp_attachment().to_string()}")
-    print(f'\n"Landing planes", from the plain text\n{landing_planes().to_string(index=False)}')
+    print(f'\n"Landing planes", from the plain text\n{landing_planes().to_string()}')
     if figure:
         draw(effects).savefig(figure, dpi=150)
 

@@ -29,7 +29,7 @@ if TYPE_CHECKING:
 _SHARED_CLASSES = 0.5
 #: The shares of the checks' bits that count again as meaning: of preferences, and of broken rules.
 #: The grammar and the readout are both blind to a broken rule, so it has both to outweigh.
-_PREFERENCES, _RULES = 0.25, 0.5
+_PREFERENCES, _RULES = 0.25, 1.0
 
 
 class Meaning:
