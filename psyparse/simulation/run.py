@@ -26,6 +26,7 @@ from psyparse.incremental.strategies.constraint_based import ConstraintBased
 from psyparse.measures import words as measured
 from psyparse.measures.lexical import language_code, word_features
 from psyparse.measures.link import Link
+from psyparse.measures.link_terms import REFERENTIAL_COST
 from psyparse.measures.tasks import SELF_PACED, task_named
 from psyparse.neural.settings import LanguageModel
 from psyparse.simulation.contexts import warn_of_unused_context
@@ -209,6 +210,9 @@ def _describe(
         words[name] = rows[name].astype(kind) if name in rows else np.nan
         if whole and name in measured.COUNTS and (words[name] % 1 == 0).all():
             words[name] = words[name].astype("int64")
+    if REFERENTIAL_COST in measures:
+        blind = [each.name for each in strategies if not each.uses_context]
+        words.loc[words["strategy"].isin(blind), REFERENTIAL_COST] = np.nan
     described = ["item", "condition", *(["regions", "region_names"] if regions else [])]
     for name in stimuli.columns.drop(described, errors="ignore"):
         if name not in _USED or (

@@ -36,7 +36,7 @@ def test_a_sentence_and_its_control_agree_in_context_and_after_the_critical_word
 
 def test_a_context_pair_has_one_sentence_after_two_contexts():
     rows = rows_of(FOLDER / "context-pairs.csv")
-    assert [row["condition"] for row in rows] == ["one", "two"] * 48
+    assert [row["condition"] for row in rows] == ["one", "two"] * 72
     for one, two in zip(rows[::2], rows[1::2], strict=True):
         assert one["sentence"] == two["sentence"]
         assert one["context"] != two["context"]

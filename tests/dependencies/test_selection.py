@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 from given_trees import analysed
 
+from psyparse.dependencies.animacy import animacy_bits
 from psyparse.dependencies.selection import PREPOSITIONS, Selection, bundled_selection
 
 ROLES, NOUNS, RANK = [*PREPOSITIONS, "object", "agent"], ["apple", "bag", "dog"], 6
@@ -49,3 +50,10 @@ def test_an_analysis_gets_the_bits_of_each_known_noun_in_its_role(tree, roles):
 def test_the_bundled_tables_know_what_is_eaten():
     eating = "(S (NP he) (VP ate (NP the {}/NN".format
     assert bits(bundled_selection(), eating("soup")) > 0 > bits(bundled_selection(), eating("road"))
+
+
+def test_a_verb_of_thinking_likes_a_living_subject():
+    alive, lifeless = (
+        animacy_bits(analysed(f"(S (NP the {noun}) (VP believed")[1]) for noun in ("woman", "table")
+    )
+    assert alive > 0 > lifeless

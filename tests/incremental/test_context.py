@@ -7,8 +7,9 @@ import pytest
 
 import psyparse
 from psyparse import InputError, PsyparseWarning
+from psyparse.building.reference import build_reference
 from psyparse.incremental.referents import Discourse
-from psyparse.measures.link import default_link
+from psyparse.measures.link import REFERENCE_LINKS, Link, default_link
 
 HORSE = "The horse raced past the barn fell."
 ONE, TWO = "A horse ran.", "Two horses ran."
@@ -51,6 +52,19 @@ def test_a_graded_context_wins_only_if_it_is_strong_enough():
     assert revised(HORSE, TWO, "discourse:strength=25") == []
 
 
+def test_one_referent_leaves_no_escape_through_a_second_participle():
+    sentence = "The woman rushed to the hospital made a full recovery."
+    assert revised(sentence, "A woman and a man were hurt.") == ["made"]
+    assert revised(sentence, "Two women were hurt.") == []
+
+
+@pytest.mark.parametrize(
+    "sentence", ["She ate the cake baked that morning.", "They left the door closed."]
+)
+def test_a_participle_that_can_be_nothing_else_passes_in_a_context(sentence):
+    assert revised(sentence, "It was a long day. A horse ran.") == []
+
+
 def test_a_needed_modifier_is_not_taken_where_english_has_none():
     assert revised("The horse arrived at the barn early.", TWO) == []
 
@@ -74,6 +88,9 @@ def test_a_user_can_correct_the_referents(strategy):
         ("A horse stood in the yard. Later a groom brought in another horse.", 2),
         ("A black horse and a white horse stood in the yard.", 2),
         ("One of the horses was lame.", 2),
+        ("Ann bought a horse. Bill bought one too.", 2),
+        ("A horse pulled the cart. Another horse would have helped.", 1),
+        ("Horses get tired quickly. Yesterday a horse fell asleep.", 1),
     ],
 )
 def test_only_real_and_distinct_things_are_referents(context, count):
@@ -141,7 +158,8 @@ def test_a_price_from_another_task_is_said_to_be_borrowed_only_where_it_is_paid(
 def test_a_strategy_that_cannot_use_the_context_says_so():
     said = "^category-first cannot use a context.* discourse and constraint-based$"
     with pytest.warns(PsyparseWarning, match=said):
-        read(HORSE, TWO, ["category-first", "discourse"])
+        words = read(HORSE, TWO, ["category-first", "discourse"])
+    assert words["referential_cost"].isna().tolist() == [True] * 7 + [False] * 7
     with pytest.warns(PsyparseWarning, match=said):
         psyparse.explain(HORSE, context=TWO)
     with warnings.catch_warnings():
@@ -156,3 +174,11 @@ def test_explain_lists_the_referents_and_the_phrase_that_fails(strategy):
     for shown in (found.text(width=300), found.html()):
         assert "horse 2 (“two horses”); only wished for, supposed or denied: pony." in shown
         assert "fits several referents, or none (referential_cost 1)" in shown
+
+
+@pytest.mark.lm
+def test_the_bundled_price_is_what_its_recipe_gives(shared, tmp_path):
+    build_reference(shared / "data/experiments/pp-context-maze", tmp_path)
+    built = Link.load(tmp_path / REFERENCE_LINKS, "maze").coefficients["referential_cost"]
+    bundled = default_link("discourse", task="maze").coefficients["referential_cost"]
+    assert built == pytest.approx(bundled, abs=1)
