@@ -54,6 +54,7 @@ def test_the_bundled_tables_know_what_is_eaten():
 
 def test_a_verb_of_thinking_likes_a_living_subject():
     alive, lifeless = (
-        animacy_bits(analysed(f"(S (NP the {noun}) (VP believed")[1]) for noun in ("woman", "table")
+        animacy_bits(analysed(f"(S (NP the {noun}/NN) (VP believed/VBD")[1])
+        for noun in ("woman", "table")
     )
     assert alive > 0 > lifeless
