@@ -252,6 +252,8 @@ class _Teller:
             why = f"in its usual place, “{option.tokens[-1]}” breaks a rule of agreement or tense"
         elif repair.bits_behind < trace.tolerance and option.given_up and option.failed_checks:
             why = f"with “{option.tokens[-1]}”, {whose} breaks a rule that a viable one keeps"
+        elif option.given_up and option.given_up.reference < option.source.reference:
+            why = f"with “{option.tokens[-1]}”, {whose} goes against what the context said"
         elif option.insisted:
             why = (
                 f"after “{option.tokens[-2]}” they take “{option.tokens[-1]}” for "
@@ -286,6 +288,8 @@ class _Teller:
         yield "Kind", f"{revision.kind} ({_KINDS[revision.kind]})"
         had = "against the one needed" if revision.words else "among all"
         sure = f", times {option.commitment:.2f}, the probability that the old analysis had {had}"
+        if option.referential_cost and not option.commitment:
+            sure = ", which is paid for in referential_cost instead"
         paid = (
             ", which counts as filled_gap" if option.fills_gap else sure * (option.commitment < 1)
         )

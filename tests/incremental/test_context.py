@@ -182,3 +182,10 @@ def test_the_bundled_price_is_what_its_recipe_gives(shared, tmp_path):
     built = Link.load(tmp_path / REFERENCE_LINKS, "maze").coefficients["referential_cost"]
     bundled = default_link("discourse", task="maze").coefficients["referential_cost"]
     assert built == pytest.approx(bundled, abs=1)
+
+
+def test_explain_blames_the_context_for_a_revision_that_it_forces():
+    sentence, context = "The cook cut the cake with the knife.", CAKES.format("cake")
+    shown = psyparse.explain(sentence, context=context, strategy="discourse").text(width=300)
+    assert "with “knife”, the analysis held goes against what the context said" in shown
+    assert "1, which is paid for in referential_cost instead" in shown
