@@ -3,7 +3,11 @@
 import warnings
 from collections.abc import Iterable, Sequence
 
+import numpy as np
+import pandas as pd
+
 from psyparse.errors import PsyparseWarning
+from psyparse.grammar.tokens import split_sentences
 from psyparse.incremental.strategies import STRATEGIES, Strategy, make_strategy
 
 
@@ -18,3 +22,13 @@ def warn_of_unused_context(strategies: Sequence[Strategy], contexts: Iterable[st
             PsyparseWarning,
             stacklevel=3,
         )
+
+
+def unseen_context(
+    strategies: Sequence[Strategy], stimuli: pd.DataFrame, rows: pd.DataFrame
+) -> np.ndarray:
+    """Which rows have a strategy that ignores a context, or a stimulus's earlier sentences."""
+    is_blind = np.array([not each.uses_context for each in strategies])
+    has_several = stimuli["sentence"].map(lambda text: len(split_sentences(text)) > 1)
+    has_context = has_several | (stimuli["context"].str.strip() != "")
+    return is_blind[rows["strategy"]] & has_context.loc[rows["row"]].to_numpy(bool)

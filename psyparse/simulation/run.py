@@ -29,7 +29,7 @@ from psyparse.measures.link import Link
 from psyparse.measures.link_terms import REFERENTIAL_COST
 from psyparse.measures.tasks import SELF_PACED, task_named
 from psyparse.neural.settings import LanguageModel
-from psyparse.simulation.contexts import warn_of_unused_context
+from psyparse.simulation.contexts import unseen_context, warn_of_unused_context
 from psyparse.simulation.effects import warn_of_known_misses
 from psyparse.simulation.links import link_for as link_for
 from psyparse.simulation.links import warn_of_borrowing
@@ -211,8 +211,7 @@ def _describe(
         if whole and name in measured.COUNTS and (words[name] % 1 == 0).all():
             words[name] = words[name].astype("int64")
     if REFERENTIAL_COST in measures:
-        blind = [each.name for each in strategies if not each.uses_context]
-        words.loc[words["strategy"].isin(blind), REFERENTIAL_COST] = np.nan
+        words.loc[unseen_context(strategies, table, rows), REFERENTIAL_COST] = np.nan
     described = ["item", "condition", *(["regions", "region_names"] if regions else [])]
     for name in stimuli.columns.drop(described, errors="ignore"):
         if name not in _USED or (
