@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from psyparse.errors import PsyparseWarning
-from psyparse.grammar.tokens import split_sentences
+from psyparse.grammar.tokens import sentence_spans
 from psyparse.incremental.strategies import STRATEGIES, Strategy, make_strategy
 
 
@@ -29,6 +29,6 @@ def unseen_context(
 ) -> np.ndarray:
     """Which rows have a strategy that ignores a context, or a stimulus's earlier sentences."""
     is_blind = np.array([not each.uses_context for each in strategies])
-    has_several = stimuli["sentence"].map(lambda text: len(split_sentences(text)) > 1)
-    has_context = has_several | (stimuli["context"].str.strip() != "")
-    return is_blind[rows["strategy"]] & has_context.loc[rows["row"]].to_numpy(bool)
+    first = stimuli["sentence"].map(lambda text: next(iter(sentence_spans(text.split())))[1])
+    alone = first.where(stimuli["context"].str.strip() == "", 0).loc[rows["row"]].to_numpy()
+    return is_blind[rows["strategy"]] & (rows["position"].to_numpy() > alone)
