@@ -9,12 +9,14 @@ import pandas as pd
 
 from psyparse.errors import InputError
 from psyparse.measures.link import BASELINE, Link, defined_measures
+from psyparse.measures.link_terms import REFERENTIAL_COST
 from psyparse.stats.baselines import BASELINE_NAME, MARKER, REFERENCES
 from psyparse.stats.heldout import MODEL_COLUMNS, cross_validate, models_table
 from psyparse.stats.joining import WORD
 from psyparse.stats.linking import Candidate
 
-FILLED_GAP = "filled_gap"
+#: The mishaps that `reanalysis_cost` leaves out. Each is fitted where it occurs.
+_OTHER_MISHAPS = ("filled_gap", REFERENTIAL_COST)
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,8 +62,7 @@ def candidates_from(
         table = table.assign(**{c: displayed[c] for c in displayed if c not in table})
         table = table[list(dict.fromkeys([*rows.columns, *table.columns]))]
         measures = defined_measures(table)
-        if FILLED_GAP in table and (table[FILLED_GAP] > 0).any():
-            measures.append(FILLED_GAP)  # It is the one revision that reanalysis_cost leaves out.
+        measures += [x for x in _OTHER_MISHAPS if x in table and (table[x] > 0).any()]
         found[name] = Candidate(table, measures, costs=measures)
     for name in outside:
         if name in (*found, *REFERENCES, *BASELINE, "strategy", "predicted_rt", "rt", "n_words"):

@@ -189,3 +189,11 @@ def test_explain_blames_the_context_for_a_revision_that_it_forces():
     shown = psyparse.explain(sentence, context=context, strategy="discourse").text(width=300)
     assert "with “knife”, the analysis held goes against what the context said" in shown
     assert "1, which is paid for in referential_cost instead" in shown
+
+
+def test_compare_refits_the_cost_of_a_phrase_that_fails_to_refer(shared):
+    folder = shared / "data/experiments/pp-context-maze"
+    found = psyparse.compare(
+        folder / "stimuli.csv", folder / "times.csv", strategy="discourse", task="maze"
+    )
+    assert "referential_cost" in found.models.set_index("model")["measures"]["discourse"]
