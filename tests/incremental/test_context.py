@@ -196,4 +196,4 @@ def test_compare_refits_the_cost_of_a_phrase_that_fails_to_refer(shared):
     found = psyparse.compare(
         folder / "stimuli.csv", folder / "times.csv", strategy="discourse", task="maze"
     )
-    assert "referential_cost" in found.models.set_index("model")["measures"]["discourse"]
+    assert "referential_cost" in found.models.set_index("strategy")["measures"]["discourse"]
