@@ -6,6 +6,8 @@ from collections.abc import Iterator
 
 from psyparse.explanation.trace import Moment, Trace
 from psyparse.incremental.referents import Discourse, Referents
+from psyparse.measures.link_terms import REFERENTIAL_COST
+from psyparse.measures.words import OF_TRIAL
 
 
 def notes_on_context(trace: Trace, index: int) -> Iterator[tuple[str, str]]:
@@ -36,4 +38,4 @@ def _counted(known: Referents) -> str:
 
 def _cost(moment: Moment) -> float:
     trials = moment.reading.trials() if moment.readers else []
-    return max((sum(option.referential_cost for option in trial) for trial in trials), default=0.0)
+    return max(map(OF_TRIAL[REFERENTIAL_COST], trials), default=0.0)

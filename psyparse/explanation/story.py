@@ -252,7 +252,7 @@ class _Teller:
             why = f"in its usual place, “{option.tokens[-1]}” breaks a rule of agreement or tense"
         elif repair.bits_behind < trace.tolerance and option.given_up and option.failed_checks:
             why = f"with “{option.tokens[-1]}”, {whose} breaks a rule that a viable one keeps"
-        elif option.given_up and option.given_up.reference < option.source.reference:
+        elif option.is_forced_by_context:
             why = f"with “{option.tokens[-1]}”, {whose} goes against what the context said"
         elif option.insisted:
             why = (

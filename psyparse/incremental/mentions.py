@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from enum import Enum, auto
 from functools import lru_cache
@@ -169,6 +169,11 @@ def _number(word: str) -> int | None:
 def is_content(word: str) -> bool:
     """Whether a lower-case word is a noun, verb, adjective or adverb."""
     return word[:1].isalpha() and word not in _CLOSED and _number(word) is None
+
+
+def content_of(words: Iterable[str]) -> frozenset[str]:
+    """The content words among these, in lower case and in the singular."""
+    return frozenset(singular(word) for word in map(str.lower, words) if is_content(word))
 
 
 def words_of(sentence: str) -> list[str]:

@@ -63,6 +63,11 @@ class Option:
         return self.partial.probability
 
     @property
+    def is_forced_by_context(self) -> bool:
+        """Whether it is a revision of an analysis that this token set against the context."""
+        return self.given_up is not None and self.given_up.reference < self.source.reference
+
+    @property
     def bits(self) -> float:
         """Its improbability: minus the log2 of `probability`."""
         return -log2(self.partial.probability)

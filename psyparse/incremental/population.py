@@ -125,10 +125,10 @@ class Population:
     def _settle(self, support: ReferentialSupport, place: Place) -> None:
         """The token after a definite's noun shows whether the phrase can have a modifier."""
         old = next((belief.analyses[0] for belief in self._beliefs if belief), None)
-        if old and support.open_phrase(old):
+        if old and (found := support.open_phrase(old)):
             scales = Scales(self._scorer, self._analyser, place)
             grown = [scales.weigh(new) for new, *_ in self._scorer.extensions(old, _RAREST)[0]]
-            self._scorer.chart.favour_otherwise(support.settle(old, grown, self.favoured))
+            self._scorer.chart.favour_otherwise(support.settle(*found, old, grown, self.favoured))
 
     def _choose(
         self, viability: Viability, found: dict[Belief, Choices], random: Random
@@ -184,6 +184,5 @@ class Population:
 def _charge(option: Option, support: ReferentialSupport) -> None:
     """Note the referential cost. A revision that the same failure forces costs nothing more."""
     option.referential_cost = support.cost(option)
-    refuted = option.given_up and option.given_up.reference < option.source.reference
-    if option.referential_cost and refuted:
+    if option.referential_cost and option.is_forced_by_context:
         option.odds = option.commitment = 0.0

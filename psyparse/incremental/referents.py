@@ -2,13 +2,13 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from numbers import Integral
 from typing import NamedTuple
 
 from psyparse.errors import InputError
-from psyparse.incremental.mentions import is_content, singular
+from psyparse.incremental.mentions import content_of, singular
 from psyparse.incremental.tracking import Thing, contradict, track
 
 
@@ -104,7 +104,7 @@ class Discourse:
 
         A modifier that the context never gave to any of them is taken on trust to pick out one.
         """
-        count, said, known = self.candidates(noun), _content(modifiers), self._known(noun)
+        count, said, known = self.candidates(noun), content_of(modifiers), self._known(noun)
         if not (count and said and known):
             return count
         things = known.things
@@ -119,7 +119,11 @@ class Discourse:
         It fits none only where the context described each referent, and used the phrase's words of
         something else. What the context never mentioned is taken on trust.
         """
-        count, said, known = self.candidates(noun), _content(phrase) & self.words, self._known(noun)
+        count, said, known = (
+            self.candidates(noun),
+            content_of(phrase) & self.words,
+            self._known(noun),
+        )
         if not (count and said and known and known.things):
             return Fit(min(count, 1))
         things, is_plural = known.things, noun.lower() != known.noun
@@ -150,10 +154,6 @@ def _counts_in(text: str) -> dict[str, int]:
     if not all(noun and count.isdecimal() for noun, _, count in pairs):
         raise InputError(f"write referents as horse/2, not {text!r}")
     return {noun: int(count) for noun, _, count in pairs}
-
-
-def _content(words: Iterable[str]) -> frozenset[str]:
-    return frozenset(singular(word) for word in map(str.lower, words) if is_content(word))
 
 
 def _number_of(things: Sequence[Thing], in_groups: bool) -> int:

@@ -65,15 +65,18 @@ class ReferentialSupport:
         count = self._fitting(found, analysis.place.tokens) if found else 0
         return (found, count) if found and count else None
 
-    def settle(self, old: Candidate, grown: Sequence[Candidate], shown: Favoured) -> Favoured:
-        """The favour that the phrase deserves, now that the token after its noun is known.
+    def settle(
+        self,
+        phrase: Definite,
+        count: int,
+        old: Candidate,
+        grown: Sequence[Candidate],
+        shown: Favoured,
+    ) -> Favoured:
+        """The favour that an `open_phrase` deserves, now that the token after its noun is known.
 
         ``grown`` are the extensions of the ``old`` analysis, weighed under the favour ``shown``.
         """
-        found = self.open_phrase(old)
-        if not found:
-            return shown
-        phrase, count = found
         wanted = [each.score for each in grown if self._is_wanted(each, phrase, count)]
         if not wanted:
             return NO_FAVOUR

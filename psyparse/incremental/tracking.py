@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -15,6 +15,7 @@ from psyparse.incremental.mentions import (
     PREPOSITIONS,
     Kind,
     Mention,
+    content_of,
     find_mentions,
     is_content,
     is_verb_form,
@@ -146,24 +147,20 @@ def track(context: str) -> Tracked:
             if kind in _INTRODUCING:
                 introduced.append(replace(mention, noun=noun))
         earlier, tentative = introduced or earlier, tentative | intended
-    said = _lemmas(word for words, _ in sentences for word in words)
+    said = content_of(word for words, _ in sentences for word in words)
     return Tracked(tentative | real, frozenset(unreal), said)
-
-
-def _lemmas(words: Iterable[str]) -> frozenset[str]:
-    return frozenset(singular(word) for word in words if is_content(word))
 
 
 def _things(words: Sequence[str], mentions: Sequence[Mention]) -> list[Thing]:
     """Each mention of a sentence, with what the sentence says of it."""
-    afters, nearby = [_following(words, each) for each in mentions], _lemmas(words)
+    afters, nearby = [_following(words, each) for each in mentions], content_of(words)
     # Two phrases with one preposition draw a contrast: "a safe with a key and a box with a bolt".
     openers = Counter(after[0] for after in afters if after)
     things = []
     for mention, after in zip(mentions, afters, strict=True):
         is_described = bool(after) and (after[0] not in PREPOSITIONS or openers[after[0]] > 1)
         text = " ".join([*words[mention.start : mention.end], *(after if is_described else ())])
-        said = _lemmas(mention.modifiers), _lemmas(after), nearby
+        said = content_of(mention.modifiers), content_of(after), nearby
         things.append(Thing(text.replace(" n't", "n't"), mention.size, *said, is_described))
     return things
 

@@ -29,6 +29,6 @@ def unseen_context(
 ) -> np.ndarray:
     """Which rows have a strategy that ignores a context, or a stimulus's earlier sentences."""
     is_blind = np.array([not each.uses_context for each in strategies])
-    first = stimuli["sentence"].map(lambda text: next(iter(sentence_spans(text.split())))[1])
+    first = stimuli["sentence"].map(lambda text: sentence_spans(text.split())[0][1])
     alone = first.where(stimuli["context"].str.strip() == "", 0).loc[rows["row"]].to_numpy()
     return is_blind[rows["strategy"]] & (rows["position"].to_numpy() > alone)
