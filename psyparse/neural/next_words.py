@@ -51,7 +51,8 @@ class NextWords:
                 (key, own[at]) for text, own in pack.places.items() for key, at in wanted[text]
             ]
             kept, rows = torch.tensor([place for _, place in asked]).unique(return_inverse=True)
-            chances, numbers = logits_at(network, pack, kept).softmax(dim=1).topk(_LISTED, dim=1)
+            every = logits_at(network, pack, kept).softmax(dim=1)
+            chances, numbers = every.topk(min(_LISTED, every.shape[1]), dim=1)
             for (key, _), row in zip(asked, rows.tolist(), strict=True):
                 words = [_word(network, number) for number in numbers[row].tolist()]
                 found[key] = words, chances[row].double().numpy()

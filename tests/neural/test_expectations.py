@@ -53,3 +53,17 @@ def test_the_next_words_probabilities_still_sum_to_one():
     ends = [2 ** -(x.finish().surprisal or float("inf")) for x in (informed, plain)]
     assert totals[0] + ends[0] == pytest.approx(totals[1] + ends[1], abs=1e-6)
     assert totals[0] + ends[0] == pytest.approx(1, abs=1e-6)
+
+
+@pytest.mark.parametrize("family", ["llama", "mamba"])
+def test_a_model_with_few_pieces_serves_too(tmp_path, family):
+    from tiny_models import build
+
+    build(tmp_path, family, "characters")
+    bits = [
+        psyparse.simulate(
+            ["The horse fell."], strategy="constraint-based:readout=0", language_model=model
+        )["surprisal"]
+        for model in (tmp_path, None)
+    ]
+    assert bits[0].notna().all() and not bits[0].equals(bits[1])
