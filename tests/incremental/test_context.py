@@ -197,3 +197,11 @@ def test_compare_refits_the_cost_of_a_phrase_that_fails_to_refer(shared):
         folder / "stimuli.csv", folder / "times.csv", strategy="discourse", task="maze"
     )
     assert "referential_cost" in found.models.set_index("strategy")["measures"]["discourse"]
+
+
+@pytest.mark.parametrize("strategy", ["discourse", WEIGHING])
+def test_a_word_of_two_tokens_has_the_probability_that_its_surprisal_says(strategy):
+    reader = psyparse.Reader("english", strategy, context=TWO)
+    reader.read("The")
+    chance = reader.probability("horse,")
+    assert chance == pytest.approx(2 ** -reader.read("horse,").surprisal, rel=1e-6, abs=0)

@@ -114,6 +114,10 @@ class _InContext(Strategy):
     def referential_support(self) -> ReferentialSupport:
         return self.support
 
+    @property
+    def uses_context(self) -> bool:
+        return True
+
     def commitment(self, revised: Option) -> float:
         return self.base.commitment(revised)
 
