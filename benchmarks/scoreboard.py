@@ -1,128 +1,194 @@
-"""The tables of docs/results.md, in Markdown, and the README's figure.
+"""Refit the bundled links, and rewrite the scoreboard's tables and figure in the manual.
 
-    python benchmarks/scoreboard.py DATA docs/scoreboard.png
+    python benchmarks/scoreboard.py         # from the figures in results/
+    python benchmarks/scoreboard.py DATA    # compute those figures first; needs the lm extra
 
-DATA is the folder of experiments that docs/results.md lists. This needs the lm extra.
+DATA is a folder with the experiments that docs/results.md lists.
 """
 
+import re
 import sys
 import warnings
+from collections.abc import Mapping
 from pathlib import Path
 
 import pandas as pd
 
 import psyparse
-from psyparse.benchmarks.board_report import FOOTNOTES
+from psyparse.benchmarks import scoring
+from psyparse.benchmarks.collection import read_collection
+from psyparse.benchmarks.effects import CONSTANT, CONSTRUCTION
+from psyparse.benchmarks.evidence import CHECKED, Evidence
 from psyparse.benchmarks.forest import forest_figure
-from psyparse.incremental.strategies import STRATEGIES
+from psyparse.benchmarks.model import Model
+from psyparse.benchmarks.report import FOOTNOTES
+from psyparse.benchmarks.rivals import rivals
+from psyparse.building.figures import compute_figures, load_figures, save_figures
+from psyparse.building.links import build_links, record_sentences
+from psyparse.measures.link import BASELINE, TASKS, WITH_MODEL, default_link
+from psyparse.measures.sources import citations, known_sources
+from psyparse.measures.tasks import PURPOSES
 from psyparse.report.figures import paper_style
 
-STIMULI = Path(__file__).parents[1] / "stimuli"
-THEORIES = [name for name in STRATEGIES if name != "discourse"]
-SHOWN = ["category-first", "category-first + gpt2 surprisal", "constraint-based", "gpt2 surprisal"]
-WRITTEN = ["verb-bias", "animacy", "plausibility-npz", "plausibility-nps", "pp-attachment"]
+ROOT = Path(__file__).parents[1]
+FIGURES, LINKS = ROOT / "results", ROOT / "psyparse/measures"
+PAGES = [ROOT / name for name in ("README.md", "docs/results.md", "docs/link.md")]
+DEFAULT, MODEL = "category-first", "SmolLM2-135M surprisal"
+BOTH = f"{DEFAULT} + {MODEL}"
+HEADLINE = {
+    BOTH: "The default theory with a language model (SmolLM2-135M)",
+    MODEL: "That language model alone",
+    DEFAULT: "The default theory, offline",
+    CONSTANT: "A constant for each task",
+}
+_TABLE = re.compile(r"(<!-- table: ([\w-]+) -->\n).*?(<!-- end -->)", re.DOTALL)
 
 
 def markdown(table: pd.DataFrame) -> str:
     rows = [list(table.columns), ["---"] * table.shape[1], *table.astype(str).to_numpy()]
-    return "\n".join("| " + " | ".join(row) + " |" for row in rows)
+    return "".join("| " + " | ".join(row) + " |\n" for row in rows)
 
 
-def whole(values: pd.Series) -> pd.Series:
-    return values.round().astype(int)
+def fixed(values: pd.Series | pd.DataFrame, digits: int = 0) -> pd.Series:
+    return values.map(lambda x: "" if pd.isna(x) else f"{x:z.{digits}f}")
 
 
-def headline(board: psyparse.Scoreboard) -> pd.DataFrame:
-    scores = board.scores.set_index(["held_out", "model"])
-    held, shipped = scores.loc["construction"], scores.loc["bundled link"]
+def scores(effects: pd.DataFrame) -> pd.DataFrame:
+    own = scoring.scores_of(effects).set_index("model")
+    errors = (effects["with_checks"] - effects["observed"]).abs()
     table = {
-        "Right sign": held["right_sign"],
-        "Within a factor of two": held["within_factor_2"],
-        "Error (ms)": whole(held["error"]),
-        "r": held["r"].map("{:.2f}".format).replace("nan", ""),
-        "Within a factor of two, bundled link": shipped["within_factor_2"].astype(str),
+        "Error (ms)": fixed(own["error"]),
+        "r": fixed(own["r"], 2),
+        "Within a factor of two": [
+            f"{x.within_factor_2} of {x.reliable}" for x in own.itertuples()
+        ],
+        "In the 80% range": fixed(100 * own["coverage"]) + "%",
+        "Interval score": fixed(own["interval_score"]),
+        "Blind": [f"{x.blind} of {x.contrasts}" for x in own.itertuples()],
+        "Error with checks": fixed(errors.groupby(effects["model"]).mean()),
     }
-    return pd.DataFrame(table, held.index).fillna("").reset_index(names="Model")
+    return pd.DataFrame(table, own.index).reset_index(names="Model")
 
 
-def trust(held: pd.DataFrame) -> pd.DataFrame:
-    """For each kind: yes if no contrast is missed, partly if half are not, and else the fault."""
-
-    def word(rows: pd.DataFrame) -> str:
-        inside = rows["predicted"].between(rows["lower"], rows["upper"]) & ~rows["reliable"]
-        faults = rows.loc[(rows["verdict"] != "close") & ~inside, "verdict"]
-        if 2 * len(faults) <= len(rows):
-            return "partly" if len(faults) else "**yes**"
-        return "no effect" if rows["predicted"].abs().max() < 12 else faults.mode().iloc[0]
-
-    theories = held[held["model"].isin([*THEORIES, *SHOWN])]
-    words = theories.groupby(["kind", "model"], sort=False).apply(word)
-    return words.unstack(sort=False).reset_index(names="Construction")
+def headline(table: pd.DataFrame) -> pd.DataFrame:
+    rows = table.set_index("Model").loc[list(HEADLINE)].rename(HEADLINE)
+    return rows.drop(columns=["r", "Blind", "Error with checks"]).reset_index()
 
 
-def contrasts(held: pd.DataFrame) -> pd.DataFrame:
-    people = held[held["model"] == SHOWN[0]].reset_index(drop=True)
-    ends = [whole(people[name]).astype(str) for name in ("observed", "lower", "upper")]
-    table = people[["kind", "experiment", "condition"]].rename(columns=str.capitalize)
-    table["People"] = ends[0] + " (" + ends[1] + " to " + ends[2] + ")"
-    for model in SHOWN:
-        table[model] = whole(held.loc[held["model"] == model, "predicted"]).to_numpy()
-    return table.sort_values("Kind", kind="stable")
+def contrasts(effects: pd.DataFrame, models: Mapping[str, Model]) -> pd.DataFrame:
+    """People's effects, beside those of the held-out links and of the bundled ones."""
+    people = effects[effects["model"] == DEFAULT].reset_index(drop=True)
+    observed, lower, upper = (fixed(people[name]) for name in ("observed", "lower", "upper"))
+    table = people[["kind", "task", "condition"]].rename(columns=str.capitalize)
+    table.insert(1, "Source", _cited(people["experiment"]))
+    table["People"] = observed + " (" + lower + " to " + upper + ")"
+    for label, name in (("Offline", DEFAULT), ("With a model", BOTH)):
+        held = effects[effects["model"] == name]
+        whole = [models[name].outcome(each, CHECKED) for each in models[name].contrasts]
+        cells = [
+            map(_ms, held["predicted"], held["basis"]),
+            (_ms(x.predicted, x.basis) for x in whole),
+        ]
+        table[label] = [" / ".join(pair) for pair in zip(*cells, strict=True)]
+    return table.sort_values("Kind", key=lambda kinds: kinds.str.lower(), kind="stable")
 
 
-def text(board: psyparse.Scoreboard) -> pd.DataFrame:
-    grid = board.text.pivot_table("r", "experiment", "model", sort=False)
-    return grid[["parallel", *SHOWN]].map("{:.3f}".format).reset_index(names="Text")
+def _ms(effect: float, basis: str) -> str:
+    return "blind" if basis == "none" else f"{effect:z.0f}"
 
 
-def garden_paths(sap: psyparse.Benchmark) -> pd.DataFrame:
+def _cited(experiments: pd.Series) -> list[str]:
+    return [citations([name])[0] for name in experiments]
+
+
+def texts(models: Mapping[str, Model]) -> pd.DataFrame:
+    shown = {x: models[x] for x in ("parallel", DEFAULT, f"parallel + {MODEL}", BOTH)}
+    rows = scoring.text_table(shown)
+    grid = rows.pivot_table("r", ["experiment", "task", "words"], "model", sort=False)
+    table = fixed(grid, 3).reset_index()
+    cited = _cited(table.pop("experiment"))
+    table = table.rename(columns={"task": "Task", "words": "Words"}).assign(Text=cited)
+    return table[["Text", *table.columns[:-1]]].sort_values("Task", ascending=False, kind="stable")
+
+
+def prices(strategy: str) -> pd.DataFrame:
+    """What the bundled links charge for each term, over three words."""
+    links = {task: [default_link(strategy, None, task, x) for x in PURPOSES] for task in TASKS}
+    terms = [name for name in links[TASKS[0]][0].coefficients if name not in BASELINE]
+    cells = {
+        task: [
+            " / ".join(f"{sum(link.coefficients.get(term, ())):.0f}" for link in both)
+            for term in terms
+        ]
+        for task, both in links.items()
+    }
+    return pd.DataFrame({"Term": [f"`{term}`" for term in terms], **cells})
+
+
+def sources(model: Model) -> pd.DataFrame:
+    known = known_sources([each.experiment for each in (*model.contrasts, *model.texts)])
+    rows = {(x.cited, x.holds, f"`{x.repository}`", f"`{x.commit[:12]}`") for x in known.values()}
+    return pd.DataFrame(sorted(rows), columns=["Source", "Holds", "Repository", "Commit"])
+
+
+def garden_paths(data: str) -> pd.DataFrame:
     """SAP's cell errors, and the correlation over items within each construction."""
+    sap = psyparse.benchmark("sap", strategy=[DEFAULT, "parallel"], local=data, jobs=-1)
     row = ["model", "measures"]
     errors = sap.scores.pivot_table("cell_error", row, "held_out", sort=False)
     own = sap.predictions.query("held_out == 'item'")
     sums = own.groupby([*row, "condition", "item"])[["observed", "predicted"]].sum()
     within = sums.groupby([*row, "condition"]).apply(lambda x: x["observed"].corr(x["predicted"]))
     # A held-out mean falls as the held-out item rises, so its correlation would mean nothing.
-    within = within.unstack().drop(["constant", "construction mean"]).map("{:.2f}".format)
-    errors = errors[["item", "construction", "everything"]].map("{:.1f}".format).replace("nan", "")
-    table = errors.join(within).fillna("").reset_index()
+    within = fixed(within.unstack().drop(["constant", "construction mean"]), 2)
+    table = fixed(errors[["item", "construction", "everything"]], 1).join(within).reset_index()
     table = table[~table["measures"].str.contains("+ lstm", regex=False)]
     names = ["Model", "Measures", "Item", "Construction", "All garden paths"]
     return table.set_axis([*names, "r, MV/RR", "r, NP/S", "r, NP/Z"], axis=1)
 
 
-def written() -> pd.DataFrame:
-    """The bundled links' effects for model-written stimuli, which no one has read."""
-    tables = []
-    for name in WRITTEN:
-        words = psyparse.simulate(
-            STIMULI / f"{name}.csv", strategy=["category-first", "constraint-based"]
-        )
-        odd = words["item"].str[-1].astype(int) % 2 == 1
-        halves = {", odd items": words[odd], ", even items": words[~odd]}
-        for half, rows in halves.items():
-            tables.append(psyparse.predict_effects(rows).assign(Stimuli=name + half))
-    table = pd.concat(tables).rename(columns={"condition": "Condition"})
-    grid = table.pivot_table("effect", ["Stimuli", "Condition"], "strategy", sort=False)
-    return grid.apply(whole).reset_index()
+def scored(figures: Mapping[str, Evidence]) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
+    """The manual's tables by name, and the held-out effects behind them."""
+    found = rivals(figures)
+    models = {rival.name: rival.model for rival in found}
+    shown = {x.name: x.model for x in found if x.strategy in (DEFAULT, None) or not x.lm_term}
+    effects = pd.DataFrame(scoring.held_out_effects(shown)).round(1)
+    table = scores(effects)
+    return {
+        "headline": headline(table),
+        "scores": table,
+        "contrasts": contrasts(effects, models),
+        "texts": texts(models),
+        "garden-paths": pd.read_csv(FIGURES / "sap.csv", dtype=str).fillna(""),
+        "sources": sources(models[DEFAULT]),
+        "prices": prices(DEFAULT),
+        "prices-with-model": prices(DEFAULT + WITH_MODEL),
+    }, effects
 
 
-def draw(held: pd.DataFrame, path: str) -> None:
-    with paper_style():
-        forest_figure(held[held["model"].isin(SHOWN)], FOOTNOTES["construction"]).savefig(
-            path, dpi=110
-        )
+def rewritten(page: Path, tables: Mapping[str, pd.DataFrame]) -> str:
+    """A page, with each marked table replaced."""
+    text = page.read_text("utf-8")
+    return _TABLE.sub(lambda mark: f"{mark[1]}\n{markdown(tables[mark[2]])}\n{mark[3]}", text)
 
 
-def main(data: str, figure: str) -> None:
+def main(data: str | None = None) -> None:
     warnings.simplefilter("ignore", psyparse.PsyparseWarning)
-    board = psyparse.benchmark(data, strategy=THEORIES, language_model="gpt2", jobs=-1)
-    held = board.effects[board.effects["held_out"] == "construction"]
-    draw(held, figure)
-    sap = psyparse.benchmark("sap", strategy=["category-first", "parallel"], local=data, jobs=-1)
-    tables = headline(board), trust(held), contrasts(held), text(board)
-    for table in (*tables, garden_paths(sap), written()):
-        print(markdown(table), end="\n\n")
+    if data:
+        collection = read_collection(data).readings
+        save_figures(compute_figures(collection, jobs=-1), FIGURES)
+        record_sentences(collection, LINKS)
+    figures = load_figures(FIGURES)
+    build_links(figures, LINKS)
+    if data:
+        garden_paths(data).to_csv(FIGURES / "sap.csv", index=False)
+    tables, effects = scored(figures)
+    for page in PAGES:
+        page.write_text(rewritten(page, tables), "utf-8")
+    with paper_style():
+        drawn = effects[effects["model"].isin([DEFAULT, BOTH, MODEL])]
+        drawn = drawn.assign(experiment=[x.partition(" (")[0] for x in _cited(drawn["experiment"])])
+        forest_figure(drawn, FOOTNOTES[CONSTRUCTION]).savefig(ROOT / "docs/scoreboard.png", dpi=110)
 
 
 if __name__ == "__main__":

@@ -1,7 +1,7 @@
 """What a scoreboard holds."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
@@ -24,8 +24,8 @@ class Board:
         Each model's correlation with held-out ordinary text.
     coefficients, scales : DataFrame
         Each model's fit to everything.
-    links : mapping
-        The same fits as links, by task and then by strategy.
+    links, text_links : mapping
+        The links for experiments and for ordinary text, by task and then by strategy.
     words : DataFrame
         The word table. Pass it as `words` to score again without simulating.
     notes : tuple of str
@@ -47,3 +47,4 @@ class Board:
     notes: tuple[str, ...]
     settings: Mapping[str, str]
     inputs: tuple[object, ...]
+    text_links: Mapping[str, Mapping[str, Link]] = field(default_factory=dict)

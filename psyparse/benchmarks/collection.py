@@ -1,24 +1,28 @@
-"""A folder of experiments: finding them, and reading each with the one loader."""
+"""The experiments of a benchmark: a folder of them, a public data set, or a user's one."""
 
 import os
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+import pandas as pd
+
 from psyparse.benchmarks import people
 from psyparse.benchmarks.kinds import guessed_task, stated_task, task_in
-from psyparse.benchmarks.people import Readings
-from psyparse.benchmarks.studies import Local
-from psyparse.benchmarks.targets import targets_from_effects
+from psyparse.benchmarks.people import OUTSIDE, Readings
+from psyparse.benchmarks.targets import targets_from_effects, targets_from_times
 from psyparse.data.public import catalogue as public
+from psyparse.data.tables.frames import Source
 from psyparse.data.times import files_in
 from psyparse.errors import InputError
 from psyparse.experiments.loading import Experiment, Layout, load_experiment
+from psyparse.experiments.theories import Theories
 from psyparse.measures.tasks import SELF_PACED, TASKS
-from psyparse.stats.joining import WORD
+from psyparse.stats.joining import SENTENCE, WORD
 from psyparse.stats.preprocessing import FURTHER_WORD_MS, LIMITS, Preprocessing
-from psyparse.stats.regression import MIN_ITEMS
+from psyparse.stats.regression import MAX_FOLDS, MIN_ITEMS
 
+Local = str | os.PathLike[str] | None
 _PUBLIC = {"sap": people.from_sap, "natural-stories": people.from_stories}
 _NO_TIMES = ("stimuli", "predictors", "effects", "readme", "license", "licence")
 # How far below the folder an experiment may lie.
@@ -27,20 +31,65 @@ _DEPTH = 2
 
 @dataclass
 class Collection:
-    """The readings in a folder, what a user should know of them, and the files behind them."""
+    """Some readings, what a user should know of them, and the files behind them.
+
+    `public` has the folder of each public data set among them.
+    """
 
     readings: list[Readings] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     inputs: list[Path] = field(default_factory=list)
     citations: list[str] = field(default_factory=list)
+    public: dict[str, Path] = field(default_factory=dict)
 
     def add_public(self, name: str, local: Local) -> None:
         source = public.data_set(name)
         if all(each.name != source.name for each in self.readings):
-            folder = public.fetch(source.name, local=local)
+            folder = self.public[source.name] = public.fetch(source.name, local=local)
             self.readings.append(_PUBLIC[source.name](folder))
             self.inputs += [folder / path for path in source.checksums]
             self.citations.append(f"{source.citation} ({source.licence})")
+
+    def add_own(self, name: str, task: str, experiment: Experiment, effects: Source | None) -> None:
+        """One experiment's contrasts, from its times or a table of effects, without fillers."""
+        layout, stimuli = experiment.layout, experiment.stimuli
+        if experiment.times is not None:
+            self.notes += targets_from_times(stimuli, experiment.times, task)[1]
+            found = people.from_times(name, task, stimuli, experiment.times)
+        else:
+            targets = targets_from_effects(stimuli, effects, layout.columns, layout.encoding)
+            found = people.from_effects(name, task, stimuli, targets)
+        items, conditions = found.by_item[name].dropna(subset="effect")[SENTENCE].nunique()
+        if items < MIN_ITEMS or conditions > MAX_FOLDS:
+            raise InputError(
+                f"{name}: a benchmark needs effects for at least {MIN_ITEMS} items in at most "
+                f"{MAX_FOLDS} conditions; there are {items} in {conditions}"
+            )
+        scored = experiment.only(found.by_item[name]["item"])
+        self.inputs += experiment.inputs
+        self.readings.append(
+            replace(found, stimuli=scored.stimuli, text=None, outside=_outside(scored))
+        )
+
+    def keep_covered(self, theories: Theories) -> None:
+        """Leave out the parts that a ready word table lacks, apart from the very first."""
+        kept: list[Readings] = []
+        absent = []
+        for each in self.readings:
+            parts = {
+                name: each.stimuli[each.stimuli["condition"].isin([*x["condition"], *x["control"]])]
+                for name, x in each.by_item.items()
+            } or {each.name.replace("-", " ").title(): each.stimuli}
+            lacking = [x for x in list(parts)[not kept :] if not theories.covers(parts[x])]
+            absent += lacking
+            if stimuli := [part for name, part in parts.items() if name not in lacking]:
+                own = pd.concat(stimuli, ignore_index=True)
+                effects = [x for x in each.effects if x.condition in set(own["condition"])]
+                by_item = {name: x for name, x in each.by_item.items() if name not in lacking}
+                kept.append(replace(each, stimuli=own, effects=effects, by_item=by_item))
+        if absent:
+            self.readings = kept
+            self.notes.append(f"Left out, since the word table lacks them: {', '.join(absent)}.")
 
     def add_experiment(self, name: str, folder: Path, layout: Layout) -> None:
         stimuli, predictors, effects = (_named(folder, stem) for stem in _NO_TIMES[:3])
@@ -96,7 +145,6 @@ class Collection:
 
     def _add(self, found: Readings, experiment: Experiment) -> None:
         self.inputs += experiment.inputs
-        outside = experiment.words[WORD].join(experiment.outside.add_prefix("outside_"))
         stimuli = found.stimuli
         paired = stimuli[(stimuli["control"] != "") & stimuli["critical"].notna()]
         scored = {effect.condition for effect in found.effects}
@@ -106,12 +154,16 @@ class Collection:
                 f"{', '.join(lost)}."
             )
         if found.effects or found.text is not None:
-            self.readings.append(replace(found, outside=outside))
+            self.readings.append(replace(found, outside=_outside(experiment)))
         else:
             self.notes.append(
                 f"{found.name} is left out: it has neither a contrast nor {people.MIN_WORDS} "
                 f"timed words in {people.TEXT_FOLDS} items of ordinary text."
             )
+
+
+def _outside(experiment: Experiment) -> pd.DataFrame:
+    return experiment.words[WORD].join(experiment.outside.add_prefix(OUTSIDE))
 
 
 def read_collection(

@@ -7,11 +7,13 @@ import re
 
 import pandas as pd
 
+from psyparse.dependencies.checks.catalogue import CHECKS
 from psyparse.errors import InputError
 from psyparse.measures.tasks import MAZE, SELF_PACED, TASKS, task_named
 
 # Each kind, with the words by which researchers name its conditions. The first match counts.
 _KINDS = {
+    "reflexive": r"reflexive",
     "agreement": r"agree|attract|(un)?gram\b|grammatical",
     "filled gap": r"gap",
     "reduced relative (MV/RR)": r"\bmv ?rr|reduced|\brrc\b",
@@ -19,8 +21,8 @@ _KINDS = {
     "object or none (NP/Z)": r"\bnp ?z\b",
     "coordination": r"coord",
     "adverb attachment": r"adverb",
-    "PP attachment": r"\bpp\b",
-    "relative-clause attachment": r"\b(rc|relative) (high|low|attach)|attach(high|low)",
+    "PP attachment": r"\bpp\b|goal phrase",
+    "relative-clause attachment": r"\b(rc|relative( clause)?) (high|low|attach)|attach(high|low)",
     "object relative": r"\borc\b|\brc obj|obj(ect)? (rc|rel)",
 }
 # No one reads single words at this median pace, in ms, unless they must choose each one.
@@ -40,6 +42,11 @@ def kind_of(rows: pd.DataFrame, experiment: str) -> str:
     if given := _only(rows, "construction", experiment):
         return _usual(given) or given
     return _usual(rows["condition"].iloc[0]) or _usual(experiment) or experiment
+
+
+def checks_for(kind: str) -> list[str]:
+    """The checks that were written for a kind, and are switched off when it is held out."""
+    return [check.name for check in CHECKS if _usual(check.construction) == kind]
 
 
 def _usual(name: str) -> str | None:

@@ -1,100 +1,98 @@
-"""The links that a joint fit gives, one for each task, with their track records."""
+"""A model's fits as links: two for each task, of which that for experiments has a track record."""
 
 from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
 
-from psyparse.benchmarks.evidence import Contrasted, Model
+from psyparse.benchmarks.evidence import CHECKED, Contrasted
+from psyparse.benchmarks.model import Model
 from psyparse.benchmarks.rivals import Rival
 from psyparse.benchmarks.verdicts import is_missed
-from psyparse.measures.link import SAP_EFFECTS, WITH_MODEL, Link
+from psyparse.measures.basis import STRUCTURE, family_of
+from psyparse.measures.link import WITH_MODEL, Link
 from psyparse.measures.link_grammar import GrammarRecord
-from psyparse.measures.link_terms import BASELINE, LAGS
-from psyparse.measures.tasks import MAZE, SELF_PACED
-from psyparse.measures.track import COVERAGE, Precedent, TrackRecord
+from psyparse.measures.link_terms import BASELINE
+from psyparse.measures.sources import source_name
+from psyparse.measures.tasks import SELF_PACED, TASKS, TEXT, TYPICAL_MS
+from psyparse.measures.track import Precedent, TrackRecord
+from psyparse.measures.words import LM_SURPRISAL
 from psyparse.report.pages import listing
-from psyparse.stats.joint import TROUBLE
 
-# A prediction of 0 ms is allowed to be as far off as this much more prediction would add.
-_FLOOR_MS, _MAZE_FLOOR_MS = 100.0, 200.0
-_FEWEST_FOR_A_RANGE = 5
-# A measure is at work in a contrast if it accounts for this many ms, and a third of the effect.
-_AT_WORK_MS = 20.0
+# A term is at work in a contrast if it gives this share of a typical effect, and a third of this.
+_AT_WORK = 0.1
 
 
 def links_by_task(
-    rivals: Sequence[Rival], grammar: GrammarRecord | None
+    rivals: Sequence[Rival], link_for: str, grammar: GrammarRecord | None
 ) -> dict[str, dict[str, Link]]:
-    """For each task, the strategies' links under the names that a link file gives them."""
+    """The strategies' links, under the names that a link file gives them.
+
+    A task has links if it has ordinary text, which gives a level to start from. Of several
+    language models, the first serves.
+    """
     links: dict[str, dict[str, Link]] = {}
     for rival in rivals:
-        if rival.strategy is not None:
-            name = rival.strategy + WITH_MODEL * rival.with_model
-            for task, link in _links_of(rival.model).items():
-                told = link.fitted_on + ", with a language model's surprisal" * rival.with_model
-                links.setdefault(task, {})[name] = replace(link, fitted_on=told, grammar=grammar)
+        for task in dict.fromkeys(text.task for text in rival.model.texts if rival.strategy):
+            name = f"{rival.strategy}{WITH_MODEL * bool(rival.lm_term)}"
+            if name not in links.setdefault(task, {}):
+                links[task][name] = replace(_link(rival, task, link_for), grammar=grammar)
     return links
 
 
-def _links_of(model: Model) -> dict[str, Link]:
-    """A link for each task that has ordinary text, which gives it a level to start from."""
-    studies = list(model.whole.scales)
-    fitted_on = f"the times of {listing(studies)}, jointly"
-    sources = [SAP_EFFECTS if name == "sap" else name for name in studies]
-    links = {}
-    for task in dict.fromkeys(text.readings.task for text in model.texts):
-        coefficients = model.whole.coefficients[task].round(3) + 0.0
-        texts = [text for text in model.texts if text.readings.task == task]
-        level = np.mean([(x.rows["rt"] - x.design @ coefficients).mean() for x in texts])
-        rows = {name: row for name, row in model.rows_of(coefficients).items() if any(row)}
-        link = Link(round(level, 3), rows, fitted_on, sources)
-        links[task] = replace(link, track=_track(model, task, link))
-    return links
+def _link(rival: Rival, task: str, link_for: str) -> Link:
+    model = rival.model
+    fit = model.for_text if link_for == TEXT else model.for_experiments()
+    coefficients = fit[TASKS.index(task)].round(3) + 0.0
+    texts = [text for text in model.texts if text.task == task]
+    level = np.mean([text.mean_time - (text.means * coefficients).sum() for text in texts])
+    rows = zip(_names(rival), coefficients.tolist(), strict=True)
+    contrasts = () if link_for == TEXT else model.contrasts
+    studies = list(dict.fromkeys([x.experiment for x in contrasts] + [x.experiment for x in texts]))
+    return Link(
+        round(level, 3),
+        {name: row for name, row in rows if any(row)},
+        f"the times of {listing(studies)}" + f", with {rival.lm_term}" * bool(rival.lm_term),
+        list(dict.fromkeys(map(source_name, studies))),
+        track=_track(rival, task) if contrasts else None,
+    )
 
 
-def _floor(task: str) -> float:
-    return _MAZE_FLOOR_MS if task == MAZE else _FLOOR_MS
+def _names(rival: Rival) -> list[str]:
+    """A link calls any language model's surprisal by one name."""
+    return [LM_SURPRISAL if name == rival.lm_term else name for name in rival.model.names]
 
 
-def _track(model: Model, task: str, link: Link) -> TrackRecord:
-    usual = model.rows_of(model.whole.coefficients[SELF_PACED])
-    used = [term for term in model.terms if term.name in link.coefficients]
-    prices = {term.name: round(sum(usual[term.name]), 3) for term in used}
-    own = [each for each in model.contrasts if each.readings.task == task]
+def _track(rival: Rival, task: str) -> TrackRecord:
+    model = rival.model
+    usual = model.for_experiments()[TASKS.index(SELF_PACED)].sum(axis=1).round(3).tolist()
+    prices = {x: ms for x, ms in zip(_names(rival), usual, strict=True) if ms and x not in BASELINE}
+    own = [each for each in model.contrasts if each.task == task]
     borrowed = [
         term.name
-        for term in used
-        if term.group == TROUBLE and not any(_at_work(model, x, term.name) for x in own)
+        for term in model.priced
+        if family_of(term.name) == STRUCTURE
+        and term.name in prices
+        and not any(_at_work(model, x, term.name) for x in own)
     ]
-    precedents = [_precedent(model, each, list(prices)) for each in model.contrasts]
-    return TrackRecord(_margin(model, task), prices, tuple(precedents), tuple(borrowed))
+    precedents = tuple(_precedent(rival, each, list(prices)) for each in model.contrasts)
+    return TrackRecord(None, prices, precedents, tuple(borrowed), model.ranges(task))
 
 
 def _at_work(model: Model, contrast: Contrasted, term: str) -> bool:
-    parts = model.rows_of(contrast.total * model.whole.coefficients[contrast.readings.task])
-    return abs(sum(parts[term])) >= max(_AT_WORK_MS, abs(contrast.predict(model.whole)) / 3)
+    parts = model.parts(contrast, CHECKED)
+    least = max(_AT_WORK * TYPICAL_MS[contrast.task], abs(sum(parts.values())) / 3)
+    return abs(parts[term]) >= least
 
 
-def _margin(model: Model, task: str) -> tuple[float, float] | None:
-    """The narrowest margin that holds `COVERAGE` of the effects, each with its kind held out."""
-    if len(model.contrasts) < _FEWEST_FOR_A_RANGE or len(model.without_kinds) < 2:
-        return None
-    errors = [
-        abs(each.effect.total.value - predicted) / (_floor(each.readings.task) + abs(predicted))
-        for each, predicted in zip(model.contrasts, model.held_out_effects, strict=True)
-    ]
-    share = float(np.quantile(errors, COVERAGE, method="higher"))
-    return round(share * _floor(task), 1), round(share, 3)
-
-
-def _precedent(model: Model, contrast: Contrasted, terms: Sequence[str]) -> Precedent:
-    at_critical = dict(zip(model.names, contrast.by_roi[0][::LAGS].tolist(), strict=True))
-    people, predicted = contrast.effect.total, contrast.predict(model.whole)
+def _precedent(rival: Rival, contrast: Contrasted, terms: Sequence[str]) -> Precedent:
+    at_critical = contrast.differences[CHECKED, list(contrast.by_roi).index(0), :, 0]
+    profile = dict(zip(_names(rival), (at_critical.round(2) + 0.0).tolist(), strict=True))
+    predicted = rival.model.outcome(contrast, CHECKED).predicted
     return Precedent(
-        kind=contrast.effect.kind,
-        profile={name: round(at_critical[name], 3) for name in terms if name not in BASELINE},
-        observed=round(people.value),
+        kind=contrast.kind,
+        profile={name: profile[name] for name in terms if profile[name]},
+        observed=round(contrast.total.value),
         predicted=round(predicted),
-        missed=is_missed(people, predicted),
+        missed=is_missed(contrast.total, predicted),
     )

@@ -1,7 +1,7 @@
 """What people did in one experiment: its contrasts' effects, and its ordinary text."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 import numpy as np
@@ -22,6 +22,8 @@ from psyparse.stats.regression import MIN_ITEMS
 # Fewer timed words than this say too little about ordinary text.
 MIN_WORDS = 100
 TEXT_FOLDS = 5
+#: Before the name of a predictor of the user's.
+OUTSIDE = "outside_"
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,6 +46,7 @@ class Effect:
 class Readings:
     """One group of readers in one task.
 
+    `by_item` has, under each name, a set of effects by item, as in `benchmarks.terms`.
     `text` has the mean `rt` of each singly timed word in the items that have no contrast, and
     the `fold` in which it is held out. `outside` has the user's predictors, a row a word.
     """
@@ -54,6 +57,7 @@ class Readings:
     effects: Sequence[Effect] = ()
     text: pd.DataFrame | None = None
     outside: pd.DataFrame | None = None
+    by_item: Mapping[str, pd.DataFrame] = field(default_factory=dict)
 
 
 def from_times(name: str, task: str, stimuli: pd.DataFrame, times: Times) -> Readings:
@@ -63,9 +67,10 @@ def from_times(name: str, task: str, stimuli: pd.DataFrame, times: Times) -> Rea
     if "subject" in rows:
         rows["rt"] += rows["rt"].mean() - rows.groupby("subject")["rt"].transform("mean")
     paired = stimuli[(stimuli["control"] != "") & stimuli["critical"].notna()]
-    effects = []
+    effects, by_item = [], {}
     if len(paired):
-        for effect in _by_item(name, task, stimuli, targets_from_times(stimuli, times, task)[0]):
+        by_item[name] = targets_from_times(stimuli, times, task)[0]
+        for effect in _by_item(name, task, stimuli, by_item[name]):
             items = tuple(effect.targets["item"].unique())
             contrast = Contrast(effect.condition, effect.control, items)
             total = estimate(contrast.paired(rows, effect.rois), "rt")
@@ -79,12 +84,14 @@ def from_times(name: str, task: str, stimuli: pd.DataFrame, times: Times) -> Rea
             )
     plain = rows[~rows["item"].isin(paired["item"]) & (rows["n_words"] == 1)]
     means = plain.groupby(SEGMENT, as_index=False)["rt"].mean()
-    return Readings(name, task, stimuli, effects, _text(means, stimuli))
+    return Readings(name, task, stimuli, effects, _text(means, stimuli), by_item=by_item)
 
 
 def from_effects(name: str, task: str, stimuli: pd.DataFrame, targets: pd.DataFrame) -> Readings:
     """Effects that are given by item, with intervals over items."""
-    return Readings(name, task, stimuli, _by_item(name, task, stimuli, targets))
+    return Readings(
+        name, task, stimuli, _by_item(name, task, stimuli, targets), by_item={name: targets}
+    )
 
 
 def _by_item(name: str, task: str, stimuli: pd.DataFrame, targets: pd.DataFrame) -> list[Effect]:
@@ -130,16 +137,18 @@ def from_stories(folder: Path) -> Readings:
 
 def from_sap(folder: Path) -> Readings:
     """SAP's four subsets, which the same people read."""
-    sentences, effects = [], []
+    sentences, effects, by_item = [], [], {}
     for subset in sap.SUBSETS:
         stimuli = sap.stimuli(folder, subset)
         given = sap.effects(folder, subset).merge(sap.contrasts(folder, subset))
         published = read_table(folder / "plots" / "spr" / subset / "by_construction.rds")
         published["condition"] = [sap.CONTRASTS[subset][name][0] for name in published["coef"]]
-        for effect in _by_item("sap", SELF_PACED, stimuli, targets_from_effects(stimuli, given)):
+        by_item[subset] = targets_from_effects(stimuli, given)
+        for effect in _by_item("sap", SELF_PACED, stimuli, by_item[subset]):
             effects.append(_widened(effect, published[published["condition"] == effect.condition]))
         sentences.append(stimuli)
-    return Readings("sap", SELF_PACED, pd.concat(sentences, ignore_index=True), effects)
+    everything = pd.concat(sentences, ignore_index=True)
+    return Readings("sap", SELF_PACED, everything, effects, by_item=by_item)
 
 
 def _widened(effect: Effect, published: pd.DataFrame) -> Effect:

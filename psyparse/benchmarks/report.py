@@ -1,4 +1,4 @@
-"""A benchmark's page, and its table for the terminal."""
+"""A scoreboard's page, and its tables for the terminal."""
 
 import textwrap
 from pathlib import Path
@@ -6,97 +6,105 @@ from typing import Any
 
 import pandas as pd
 
-from psyparse.benchmarks.effects import PEOPLE
-from psyparse.benchmarks.figures import effects_figure, gains_figure
-from psyparse.benchmarks.labels import TITLES, constructions, labelled, origins
+from psyparse.benchmarks.board import Board
+from psyparse.benchmarks.effects import CONSTANT, CONSTRUCTION
+from psyparse.benchmarks.forest import forest_figure
+from psyparse.benchmarks.item_report import item_values
 from psyparse.benchmarks.results import BenchmarkResults
+from psyparse.benchmarks.scoring import BUNDLED, CONTRAST, ENOUGH_KINDS
 from psyparse.experiments.inputs import REPORT
 from psyparse.grammar.drawing import printable
 from psyparse.report.figures import paper_style
-from psyparse.report.pages import listing, number, save_figure, write_page
+from psyparse.report.pages import number, save_figure, write_page
+
+TITLES = {
+    CONSTRUCTION: "A kind of construction and its checks held out",
+    BUNDLED: "The bundled link",
+}
+_SUMMED = (
+    "Effects are summed over the critical word and the next two; in the maze, and for times by "
+    "region, they are at the critical word or region."
+)
+FOOTNOTES = {
+    CONSTRUCTION: "Each prediction is fitted on ordinary text and on the other kinds of "
+    f"construction, and the checks that were written for its own kind are off. {_SUMMED}",
+    BUNDLED: f"Predictions are those of the bundled links, with no fitting here. {_SUMMED}",
+}
+_KEY = (
+    "Predictions are simulated. Within 2x counts the reliable effects. A range should hold 80% of "
+    "the effects, and a lower interval score is better. Blind counts the contrasts in which a "
+    "model sees no difference."
+)
 
 
-def _verdict(rows: pd.DataFrame) -> str:
-    """Which of one level's models beat the constant, and which have a cost that runs backwards."""
-    if "beats_constant" not in rows or rows["beats_constant"].isna().all():
-        return ""
-    winners = [f"“{label}”" for label in rows["label"][rows["beats_constant"].fillna(False)]]
-    text = "The constant marks the critical word and holds no theory. "
-    text += f"Clearly better than it, item by item: {listing(winners or ['no model'])}."
-    flagged = rows[rows["backwards"] != ""]
-    if len(flagged):
-        costs = (f"{listing(x.backwards.split())} in “{x.label}”" for x in flagged.itertuples())
-        text += f" Fitted with a backwards sign, which is no support: {'; '.join(costs)}."
-    return text
+def _text_grid(text: pd.DataFrame) -> pd.DataFrame:
+    return text.pivot_table("r", "experiment", "model", sort=False, dropna=False)
 
 
-def scores_text(scores: pd.DataFrame) -> str:
-    """The scores as one aligned block for each level, under what it was fitted on."""
-    if "over" in scores:
-        by, columns = "over", {name: (name, 4) for name in ("gain", "gain_lower", "gain_upper")}
-        key = "Gains are in log-likelihood, in nats a word, with 95% intervals over stories."
-    else:
-        by, columns = "held_out", {"cell_error": ("cell", 1), "item_error": ("item", 1)}
-        columns |= {"r": ("r", 2)} | {c: (name, 0) for name, c in constructions(scores).items()}
-        key = (
-            "Cell and item errors, and each construction's sum, in ms; simulated but for people's."
+def board_text(board: Board) -> str:
+    """The scores, and the correlations with ordinary text, as aligned blocks."""
+    blocks = []
+    for level, rows in board.scores.groupby("held_out", sort=False) if len(board.effects) else ():
+        table = pd.DataFrame(
+            {
+                "error (ms)": [number(value) for value in rows["error"]],
+                "r": [number(value, 2) for value in rows["r"]],
+                "within 2x": [f"{x.within_factor_2} of {x.reliable}" for x in rows.itertuples()],
+                "in range (%)": [number(100 * value) for value in rows["coverage"]],
+                "interval score": [number(value) for value in rows["interval_score"]],
+                "blind": [f"{x.blind} of {x.contrasts}" for x in rows.itertuples()],
+            },
+            index=[printable(name) for name in rows["model"]],
         )
-    scores, blocks = labelled(scores), []
-    people = scores["model"] == PEOPLE
-    for level, rows in scores[~people].groupby(by, sort=False):
-        shown = pd.concat([scores[people], rows])
-        table = pd.concat(
-            [shown[c].apply(number, digits=d) for c, (_, d) in columns.items()], axis=1
-        )
-        table.index = pd.Index([printable(label) for label in shown["label"]])
-        heading = printable(f"{TITLES[str(level)]}. Fitted on {origins(rows)}.")
-        body = table.to_string(header=[printable(name) for name, _ in columns.values()])
-        verdict = textwrap.fill(printable(_verdict(rows)), 100)
-        blocks.append(f"{textwrap.fill(heading, 100)}\n{body}\n{verdict}".rstrip())
-    return "\n\n".join([*blocks, key])
+        heading = printable(f"{TITLES[str(level)]}. Fitted on {rows['fitted_on'].iloc[0]}.")
+        blocks.append(f"{textwrap.fill(heading, 100)}\n{table.to_string()}")
+    if len(board.text):
+        grid = _text_grid(board.text).T.rename(index=printable, columns=printable)
+        body = grid.rename_axis(index=None, columns=None)
+        body = body.to_string(float_format="{:.3f}".format, line_width=100)
+        blocks.append(f"Correlation with ordinary text that was held out.\n{body}")
+    return "\n\n".join([*blocks, textwrap.fill(_KEY, 100)] if len(board.effects) else blocks)
 
 
-def _subsets(effects: pd.DataFrame) -> list[dict[str, Any]]:
-    """For each further set of effects: people's row and each model's, by construction and word."""
-    subsets = []
-    for name, rows in effects.groupby("data", sort=False):
-        cells = rows.drop_duplicates(["condition", "roi"])
-        models = labelled(rows).groupby(["label", "fitted_on"], sort=False)["predicted"]
-        lines = [("people", "", cells["observed"].tolist())]
-        lines += [(*key, values.tolist()) for key, values in models]
-        relative = str(name).endswith("RelativeClause")
-        words = [
-            ("verb", "determiner", "noun")[x] if relative else f"roi {x}" for x in cells["roi"]
-        ]
-        heads = list(zip(cells["condition"], words, strict=True))
-        subsets.append({"name": name, "heads": heads, "lines": lines})
-    return subsets
+def _section(board: Board, level: str, effects: pd.DataFrame) -> dict[str, Any]:
+    scores = board.scores[board.scores["held_out"] == level]
+    contrasts = effects.groupby(CONTRAST, sort=False)
+    return {
+        "title": TITLES[level],
+        "bundled": level == BUNDLED,
+        "scores": scores.to_dict("records"),
+        "contrasts": sorted(
+            (rows.to_dict("records") for _, rows in contrasts), key=lambda rows: rows[0]["kind"]
+        ),
+    }
 
 
-def write_report(results: BenchmarkResults, folder: Path) -> None:
-    """Write the figure and report.html."""
-    scores = labelled(results.scores)
-    by = "over" if "over" in scores else "held_out"
-    with paper_style():
-        figure = (gains_figure if by == "over" else effects_figure)(results.scores)
-        image = save_figure(figure, folder, "benchmark")
-    choices: list[Any] = []
-    if len(results.choices):
-        chosen = labelled(results.choices).groupby(["held_out", "label"], sort=False).size()
-        choices = list(chosen.items())
+def _drawn(effects: pd.DataFrame, level: str) -> pd.DataFrame:
+    """The constant aside, and of the strategies with a language model, only the first."""
+    effects = effects[(effects["held_out"] == level) & (effects["model"] != CONSTANT)]
+    first = f"{effects['model'].iloc[0]} + "
+    return effects[[" + " not in name or name.startswith(first) for name in effects["model"]]]
+
+
+def write_report(board: Board | None, items: BenchmarkResults | None, folder: Path) -> None:
+    """Write the figures and report.html, for a scoreboard and any scores item by item."""
+    image, sections = "", []
+    if board and len(effects := board.effects):
+        levels = set(effects.loc[effects["model"] != CONSTANT, "held_out"])
+        few = effects["kind"].nunique() < ENOUGH_KINDS and BUNDLED in levels
+        drawn = BUNDLED if few else CONSTRUCTION
+        with paper_style():
+            figure = forest_figure(_drawn(effects, drawn), FOOTNOTES[drawn])
+            image = save_figure(figure, folder, "scoreboard")
+        by_level = effects.groupby("held_out", sort=False)
+        sections = [_section(board, str(level), rows) for level, rows in by_level]
     write_page(
         "psyparse.benchmarks",
-        "benchmark.html",
+        "scoreboard.html",
         folder / REPORT,
-        results=results,
-        image=image,
-        gains=by == "over",
-        people=scores.iloc[0].to_dict(),
-        constructions=constructions(scores),
-        sections=[
-            (key, TITLES[str(key)], origins(rows), _verdict(rows), rows.to_dict("records"))
-            for key, rows in scores[scores["model"] != PEOPLE].groupby(by, sort=False)
-        ],
-        choices=choices,
-        subsets=_subsets(results.effects)[1:] if len(results.effects) else [],
+        about=items or board,
+        forest=image,
+        levels=sections,
+        text=_text_grid(board.text).T if board and len(board.text) else None,
+        **(item_values(items, folder) if items else {"results": None}),
     )

@@ -5,6 +5,8 @@ from dataclasses import dataclass, field
 
 import pandas as pd
 
+from psyparse.benchmarks.board import Board
+
 
 @dataclass(frozen=True, eq=False, repr=False)
 class BenchmarkResults:
@@ -30,6 +32,8 @@ class BenchmarkResults:
         What a reader of the results should know.
     settings : mapping
         What was asked for, as the report prints it.
+    scoreboard : Scoreboard
+        The same data scored contrast by contrast, as a folder of experiments is.
     inputs : tuple
         The files that were read, which saving never overwrites.
 
@@ -46,3 +50,4 @@ class BenchmarkResults:
     notes: tuple[str, ...] = ()
     settings: Mapping[str, str] = field(default_factory=dict)
     inputs: tuple[object, ...] = ()
+    scoreboard: Board | None = None

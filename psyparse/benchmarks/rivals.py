@@ -1,97 +1,115 @@
 """The models on a scoreboard, and the terms that each may use."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
+import numpy as np
 import pandas as pd
 
-from psyparse.benchmarks.evidence import Model
-from psyparse.benchmarks.people import Readings
-from psyparse.benchmarks.sentences import words_of
+from psyparse.benchmarks.evidence import Evidence, Tables, evidence_from
+from psyparse.benchmarks.model import Model
+from psyparse.benchmarks.people import OUTSIDE
 from psyparse.errors import InputError
 from psyparse.measures.link_terms import BASELINE, REFERENTIAL_COST, measures_behind, values_of
-from psyparse.stats.joining import WORD
-from psyparse.stats.joint import MEMORY, ROUTINE, TROUBLE, Term
+from psyparse.stats.prices import Term
 
 NEEDS_MODEL = "constraint-based"
-PARSER_TERMS = (
-    Term("surprisal", ROUTINE, 5),
-    Term("integration_cost", MEMORY, 10),
-    Term("garden_path", TROUBLE, 40, pooled=True),
-    Term("reanalysis_cost", TROUBLE, 100),
-    Term("filled_gap", TROUBLE, 40, pooled=True),
-    Term("agreement_error", TROUBLE, 40, pooled=True),
-    Term(REFERENTIAL_COST, TROUBLE, 40),
+# The priors' widths for a text link's terms.
+_ROUTINE = {"surprisal": 5.0}
+_OPTIONAL = {"memory_strain": 2.0, "garden_path": 30.0, "reanalysis_cost": 30.0}
+_MODEL_IN_TEXT, _MODEL_IN_EXPERIMENTS = 8.0, 30.0
+# The general signal of trouble where there is no language model to give it.
+_MISFIT = Term("misfit", 30)
+_PRICED = (
+    _MISFIT,
+    Term("memory_strain", 20, memory=True),
+    Term("garden_path", 80, mishap=True),
+    Term("reanalysis_cost", 150),
+    Term("filled_gap", 80, mishap=True),
+    Term("agreement_error", 80, mishap=True),
+    Term(REFERENTIAL_COST, 80),
+    # In constraint-based alone, difficulty keeps growing with the support for the wrong analysis.
+    Term("reanalysis_depth", 20),
 )
-# In that theory, difficulty keeps growing with the support for the wrong analysis.
-_GRADED = (Term("reanalysis_depth", TROUBLE, 20),)
-LANGUAGE_MODEL_TERMS = (Term("lm_surprisal", ROUTINE, 5), Term("lm_misfit", TROUBLE, 30))
-#: The columns that `simulate` is asked for. The first release's links need `nodes_added`.
-MEASURES = (*measures_behind([*BASELINE[:2], *(x.name for x in PARSER_TERMS)]), "nodes_added")
-Tables = list[tuple[Readings, pd.DataFrame]]
+_OF_STRATEGIES = (*_ROUTINE, *(term.name for term in _PRICED))
 # The prior's width for an outside predictor, in ms for each of its standard deviations.
-_OUTSIDE_MS = 25
+_OUTSIDE_MS = 50
 
 
 @dataclass(frozen=True, eq=False)
 class Rival:
-    """A row of the scoreboard. It may rest on a `strategy`, alone or `with_model`."""
+    """A row of the scoreboard. It may rest on a `strategy`, on a language model's term, or both."""
 
     name: str
-    terms: Sequence[Term]
-    tables: Tables
+    model: Model
     strategy: str | None = None
-    with_model: bool = False
-
-    @cached_property
-    def model(self) -> Model:
-        return Model(self.terms, self.tables)
+    lm_term: str | None = None
 
 
-def defined(terms: Sequence[Term], words: pd.DataFrame) -> list[Term]:
-    """The terms that vary in a word table. The plain cost serves only where depth is lacking."""
-    present = (x for x in terms if all(name in words for name in measures_behind([x.name])))
-    varying = {x.name: x for x in present if pd.Series(values_of(words, x.name)).nunique() > 1}
-    if "garden_path" in varying:
-        varying.pop("reanalysis_cost", None)
-    return list(varying.values())
+def evidence_of(strategy: str, tables: Tables, models: Sequence[str] = ()) -> Evidence:
+    """With every term that varies. The plain cost serves only where a revision has no depth.
 
-
-def rivals(
-    collection: Sequence[Readings],
-    sentences: pd.DataFrame,
-    words: pd.DataFrame,
-    language_model: str,
-) -> list[Rival]:
-    """Each strategy, the language model, and each outside predictor.
-
-    The language model also joins the first strategy, and the one that rests on such a model.
+    `models` are the columns that hold a language model's surprisal.
     """
-    words = words.astype({"item": str, "condition": str, "strategy": str})
-    found = []
-    for name, own in words.groupby("strategy", sort=False):
-        if "subject" in own and own["subject"].notna().any():
-            raise InputError(f"{name} gives a row for each simulated reader; score their means")
-        graded = _GRADED if name == NEEDS_MODEL else ()
-        if not (terms := defined([*PARSER_TERMS, *graded], own)):
-            raise InputError(f"{name} has no measure to score at any word")
-        tables = [(each, words_of(each, sentences, own)) for each in collection]
-        found.append(Rival(str(name), terms, tables, str(name)))
-    tables = found[0].tables
-    if more := defined(LANGUAGE_MODEL_TERMS, words):
-        found += [
-            Rival(f"{x.name} + {language_model}", [*x.terms, *more], x.tables, x.name, True)
-            for x in found
-            if x.name in (found[0].name, NEEDS_MODEL)
-        ]
-        found.append(Rival(language_model, more, tables))
+    words = pd.concat([table for _, table in tables], ignore_index=True)
+    if "subject" in words and words["subject"].notna().any():
+        raise InputError(f"{strategy} gives a row for each simulated reader; score their means")
+    own = [x for x in _OF_STRATEGIES if x != "reanalysis_depth" or strategy == NEEDS_MODEL]
+    own = [name for name in own if _varies(words, name)]
+    if "garden_path" in own and "reanalysis_cost" in own:
+        own.remove("reanalysis_cost")
+    if not own:
+        raise InputError(f"{strategy} has no measure to score at any word")
     # A predictor of the user's is a rival if every experiment has it.
-    given = [set() if x.outside is None else set(x.outside) - set(WORD) for x in collection]
-    for name in sorted(set.intersection(*given)):
-        spread = pd.concat([table[name] for _, table in tables]).std()
-        if spread > 0:
-            found.append(Rival(name, [Term(name, ROUTINE, _OUTSIDE_MS / spread)], tables))
+    given = [set() if x.outside is None else set(x.outside) for x, _ in tables]
+    outside = sorted(name for name in set.intersection(*given) if name.startswith(OUTSIDE))
+    others = [name for name in (*models, *outside) if _varies(words, name)]
+    in_text = [name for name in own if name in _ROUTINE | _OPTIONAL]
+    return evidence_from(tables, [*BASELINE, *own, *others], [*BASELINE, *in_text, *others])
+
+
+def _varies(words: pd.DataFrame, term: str) -> bool:
+    known = all(name in words for name in measures_behind([term]))
+    return known and pd.Series(values_of(words, term)).nunique() > 1
+
+
+def rivals(evidence: Mapping[str, Evidence]) -> list[Rival]:
+    """Each strategy, alone and with each language model; and each of those and of the user's alone.
+
+    All get the same fit.
+    """
+    first = next(iter(evidence.values()))
+    models = [x for x in first.terms if x not in (*BASELINE, *_OF_STRATEGIES)]
+    outside = [name for name in models if name.startswith(OUTSIDE)]
+    models = [name for name in models if name not in outside]
+    found = [
+        Rival(f"{name} + {term}" if term else name, _of_strategy(own, term), name, term)
+        for term in (None, *models)
+        for name, own in evidence.items()
+    ]
+    for term in models:
+        priced = [Term(term, _MODEL_IN_EXPERIMENTS)]
+        found.append(Rival(term, Model(first, {term: _MODEL_IN_TEXT}, {}, priced), None, term))
+    for term in outside:
+        width = _OUTSIDE_MS / _spread(first, term)
+        found.append(Rival(term, Model(first, {term: width}, {}, [Term(term, width)])))
     if len({rival.name for rival in found}) < len(found):
         raise InputError("two models have the same name; give the strategy another with name=")
     return found
+
+
+def _of_strategy(evidence: Evidence, lm_term: str | None) -> Model:
+    routine = {name: width for name, width in _ROUTINE.items() if name in evidence.terms}
+    optional = {name: width for name, width in _OPTIONAL.items() if name in evidence.terms}
+    priced: Sequence[Term] = [term for term in _PRICED if term.name in evidence.terms]
+    if lm_term:
+        routine[lm_term] = _MODEL_IN_TEXT
+        priced = [Term(lm_term, _MODEL_IN_EXPERIMENTS), *(x for x in priced if x != _MISFIT)]
+    return Model(evidence, routine, optional, priced)
+
+
+def _spread(evidence: Evidence, term: str) -> float:
+    """A usual size for a term: the largest of its contrasts' differences and its texts' spreads."""
+    sizes = [abs(x.summed[:, evidence.terms.index(term)]).max() for x in evidence.contrasts]
+    sizes += [np.linalg.norm(x.moments.rows([term])[..., 1]) / x.words**0.5 for x in evidence.texts]
+    return float(max(sizes, default=0.0)) or 1.0

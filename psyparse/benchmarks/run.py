@@ -9,27 +9,38 @@ from typing import Any
 
 import pandas as pd
 
-from psyparse.benchmarks.collection import read_collection
+from psyparse.benchmarks import by_item
+from psyparse.benchmarks.collection import Collection, Local, read_collection
 from psyparse.benchmarks.effects import Model, Study
-from psyparse.benchmarks.report import scores_text, write_report
+from psyparse.benchmarks.item_report import scores_text
+from psyparse.benchmarks.reading import read_folder, read_labelled, with_strategies
+from psyparse.benchmarks.report import board_text, write_report
 from psyparse.benchmarks.results import BenchmarkResults
+from psyparse.benchmarks.rivals import NEEDS_MODEL, rivals
 from psyparse.benchmarks.scoreboard import Scoreboard, score_collection
-from psyparse.benchmarks.studies import STORIES, Local, on_own_data, on_sap, on_stories
-from psyparse.benchmarks.targets import targets_from_effects, targets_from_times
+from psyparse.benchmarks.targets import targets_from_effects
 from psyparse.data.public import catalogue as public
 from psyparse.data.stimuli import read_stimuli
 from psyparse.data.tables.frames import Source, write_table
 from psyparse.errors import InputError, PsyparseWarning
-from psyparse.experiments.inputs import REPORT, input_files, name_of, results_folder
+from psyparse.experiments.inputs import REPORT, name_of, results_folder
 from psyparse.experiments.loading import Layout, TimesSource, load_experiment
-from psyparse.experiments.theories import Theories
+from psyparse.experiments.theories import EVERY_STRATEGY, USUAL_STRATEGIES, Theories
+from psyparse.incremental.strategies import DEFAULT_STRATEGY
 from psyparse.measures.tasks import SELF_PACED, TASKS, task_named
+from psyparse.neural.settings import LanguageModel
 from psyparse.report.figures import figure_files
 from psyparse.stats.joining import SENTENCE, WORD
 from psyparse.stats.preprocessing import Preprocessing
 
 _TABLES = ("scores", "effects", "predictions", "coefficients", "choices", "words")
-OUTPUTS = (*(f"{name}.csv" for name in _TABLES), *figure_files("benchmark"), REPORT)
+_OF_BOARD = ("scores", "effects", "text")
+OUTPUTS = (
+    *(f"{name}.csv" for name in _TABLES),
+    *(f"scoreboard-{name}.csv" for name in _OF_BOARD),
+    *figure_files("benchmark", "scoreboard"),
+    REPORT,
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -37,7 +48,8 @@ class Benchmark(BenchmarkResults):
     """The result of `benchmark`: the tables of `BenchmarkResults`, and a way to save them."""
 
     def __repr__(self) -> str:
-        return scores_text(self.scores)
+        board = [board_text(self.scoreboard)] if self.scoreboard else []
+        return "\n\n".join([*board, scores_text(self.scores)])
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
         """Write the tables, the figure and report.html; return the report's path."""
@@ -45,7 +57,10 @@ class Benchmark(BenchmarkResults):
             for name in _TABLES:
                 if len(table := getattr(self, name)):
                     write_table(table, scratch / f"{name}.csv")
-            write_report(self, scratch)
+            for name in _OF_BOARD if self.scoreboard else ():
+                if len(table := getattr(self.scoreboard, name)):
+                    write_table(table, scratch / f"scoreboard-{name}.csv")
+            write_report(self.scoreboard, self, scratch)
         return Path(folder) / REPORT
 
 
@@ -103,6 +118,7 @@ def benchmark(
         Public data sets to fit and score along with a folder: ``"sap"``, ``"natural-stories"``.
     language_model
         As for `simulate`. Its surprisal is scored as a rival, alone and with the parser's measures.
+        With a folder, it may be a list of several.
     task
         The task of your own `times` or `effects`, which sets their limits and the bundled link.
 
@@ -112,57 +128,85 @@ def benchmark(
         Its `scores` is the main table, and its `save` writes the tables, figure and report.
     """
     task = task_named(measure if task == SELF_PACED and measure in TASKS else task)
-    theories = Theories(
-        grammar, strategy, words, None, jobs, seed, progress, task, language_model, checks
-    )
-    settings = theories.settings | ({"Seed": str(seed)} if words is None else {})
+    several = language_model if isinstance(language_model, list | tuple) else [language_model]
+    first, *more = several or [None]
+    theories = Theories(grammar, strategy, words, None, jobs, seed, progress, task, first, checks)
     layout = Layout(columns or None, encoding, region_mark, language, measure)
     if times is not None and effects is not None:
         raise InputError("give either reading times or effects, not both")
-    if times is None and effects is None and is_collection(data):
+    is_own = times is not None or effects is not None
+    result: Benchmark | Scoreboard
+    if not is_own and is_collection(data):
         if predictors is not None:
             raise InputError("in a folder of experiments, each has its own table called predictors")
         if task not in (SELF_PACED, measure):
             raise InputError("in a folder of experiments, each names its task in a column task")
         names = [include] if isinstance(include, str) else include
         collection = read_collection(Path(str(data)), layout, names, local)
-        board = score_collection(name_of(data, ""), collection, theories, language)
-        for note in board.notes:
-            warnings.warn(note, PsyparseWarning, stacklevel=2)
-        return board
-    if include:
-        raise InputError("public data can be included only with a folder of experiments")
-    if times is None and effects is None:
-        source = _public_data(data)
-        if predictors is not None or layout != Layout() or task != SELF_PACED:
-            raise InputError(
-                "predictors and options for reading go with your own files; "
-                f"`psyparse data get {source.name} --out DIR` writes these data as such files"
-            )
-        result = (on_sap if source.name == "sap" else on_stories)(theories, local)
-        inputs = input_files(*result.inputs, *theories.sources)
-        used = [source]
-        if source.name == "sap" and (result.scores["fitted_on"] == STORIES).any():
-            used.append(public.data_set("natural-stories"))
-        settings["Data"] = "; ".join(f"{each.citation} ({each.licence})" for each in used)
-    else:
-        also = (effects, *theories.sources)
-        limits = Preprocessing().for_task(task)
+        theories = with_strategies(theories, [*USUAL_STRATEGIES, NEEDS_MODEL])
+        read = read_folder(collection.readings, theories, [*map(LanguageModel.of, more)], language)
+        found = rivals(read.evidence())
+        result = score_collection(name_of(data, ""), collection, read, found, theories)
+    elif include or more:
+        wanted = (
+            "public data can be included" if include else "several language models can be given"
+        )
+        raise InputError(f"{wanted} only with a folder of experiments")
+    elif is_own:
+        limits, also = Preprocessing().for_task(task), (effects, *theories.sources)
         experiment = load_experiment(
             data, times, predictors, layout=layout, preprocessing=limits, also=also
         )
-        notes: list[str] = []
-        if experiment.times is not None:
-            targets, notes = targets_from_times(experiment.stimuli, experiment.times, task)
-        else:
-            targets = targets_from_effects(experiment.stimuli, effects, columns, encoding)
+        collection = Collection()
         name = name_of(effects if times is None else times, "these data")
-        result = on_own_data(name, experiment, targets, theories)
-        result, inputs = replace(result, notes=(*notes, *result.notes)), experiment.inputs
-        settings["Stimuli"] = name_of(data, "a DataFrame")
+        collection.add_own(name, task, experiment, effects)
+        result = _with_items(collection, theories, layout)
+        settings = {**result.settings, "Stimuli": name_of(data, "a DataFrame")}
+        result = replace(result, settings=settings)
+    else:
+        name = _public_data(data).name
+        if predictors is not None or layout != Layout() or task != SELF_PACED:
+            raise InputError(
+                "predictors and options for reading go with your own files; "
+                f"`psyparse data get {name} --out DIR` writes these data as such files"
+            )
+        result = _with_items(_public_collection(name, theories, local), theories, layout)
     for note in result.notes:
         warnings.warn(note, PsyparseWarning, stacklevel=2)
-    return Benchmark(**vars(replace(result, settings=settings, inputs=inputs)))
+    return result
+
+
+def _public_collection(name: str, theories: Theories, local: Local) -> Collection:
+    """SAP comes with Natural Stories, if that is to be had, as its ordinary text."""
+    collection = Collection()
+    collection.add_public(name, local)
+    try:
+        collection.add_public("natural-stories", local)
+    except InputError as error:
+        collection.notes.append(f"No link is fitted on {by_item.STORIES}: {error}")
+    collection.keep_covered(theories)
+    return collection
+
+
+def _with_items(collection: Collection, theories: Theories, layout: Layout) -> Benchmark:
+    """The scoreboard of one data set, and its scores item by item."""
+    public_name = next(iter(collection.public), None)
+    usual = [DEFAULT_STRATEGY, "parallel"] if public_name == "natural-stories" else EVERY_STRATEGY
+    theories = with_strategies(theories, usual)
+    with warnings.catch_warnings():
+        if public_name:  # What the reader has to say of these sentences is nothing to act on.
+            warnings.simplefilter("ignore", PsyparseWarning)
+        read = read_labelled(collection.readings, theories, layout)
+    found = rivals(read.evidence())
+    if public_name == "sap":
+        items = by_item.on_sap(collection, read, found, theories)
+    else:
+        items = (by_item.on_stories if public_name else by_item.on_own_data)(
+            collection, read, theories
+        )
+    board = score_collection(items.name, collection, read, found, theories)
+    items = replace(items, settings=board.settings, inputs=board.inputs, scoreboard=board)
+    return Benchmark(**vars(replace(items, notes=(*collection.notes, *items.notes))))
 
 
 def fit_effects(words: pd.DataFrame, effects: Source, measures: Sequence[str]) -> pd.DataFrame:

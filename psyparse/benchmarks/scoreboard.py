@@ -1,7 +1,6 @@
-"""Theories against a folder of experiments, with each kind of construction held out in turn."""
+"""Theories against a collection of experiments, with each kind of construction held out in turn."""
 
 import os
-import warnings
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -9,26 +8,25 @@ import pandas as pd
 
 from psyparse.benchmarks import scoring
 from psyparse.benchmarks.board import Board
-from psyparse.benchmarks.board_report import board_text, write_board
 from psyparse.benchmarks.collection import Collection
-from psyparse.benchmarks.evidence import Model
+from psyparse.benchmarks.kinds import checks_for
 from psyparse.benchmarks.links import links_by_task
-from psyparse.benchmarks.rivals import MEASURES, NEEDS_MODEL, Rival, rivals
-from psyparse.benchmarks.sentences import distinct_sentences
-from psyparse.benchmarks.studies import available
+from psyparse.benchmarks.model import Model
+from psyparse.benchmarks.reading import Read
+from psyparse.benchmarks.report import board_text, write_report
+from psyparse.benchmarks.rivals import Rival
+from psyparse.benchmarks.sentences import UNCHECKED
 from psyparse.data.tables.writing import write_table
-from psyparse.errors import PsyparseWarning
 from psyparse.experiments.inputs import REPORT, input_files, results_folder
-from psyparse.experiments.theories import LM_SURPRISAL, USUAL_STRATEGIES, Theories
+from psyparse.experiments.theories import LM_SURPRISAL, Theories
 from psyparse.measures.link import Link, save_links
-from psyparse.measures.tasks import TASKS
+from psyparse.measures.tasks import EXPERIMENTS, TASKS, TEXT
 from psyparse.report.figures import figure_files
-from psyparse.simulation.run import simulate
 
 _TABLES = ("scores", "effects", "text", "coefficients", "scales", "words")
 OUTPUTS = (
     *(f"{name}.csv" for name in _TABLES),
-    *(f"link-{task}.json" for task in TASKS),
+    *(f"link-{task}{ending}.json" for task in TASKS for ending in ("", "-text")),
     *figure_files("scoreboard"),
     REPORT,
 )
@@ -47,54 +45,33 @@ class Scoreboard(Board):
             for name in _TABLES:
                 if len(table := getattr(self, name)):
                     write_table(table, scratch / f"{name}.csv")
-            for task, links in self.links.items():
-                save_links(links, scratch / f"link-{task}.json")
-            write_board(self, scratch)
+            for ending, by_task in (("", self.links), ("-text", self.text_links)):
+                for task, links in by_task.items():
+                    save_links(links, scratch / f"link-{task}{ending}.json")
+            write_report(self, None, scratch)
         return Path(folder) / REPORT
 
 
-def read_sentences(sentences: pd.DataFrame, theories: Theories, language: str) -> pd.DataFrame:
-    """The word table, with every measure that a joint link may use."""
-    if theories.words is not None:
-        return theories.words
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore", PsyparseWarning)  # The notes say what is lacking.
-        return simulate(
-            sentences,
-            grammar=theories.grammar,
-            strategy=theories.strategy or available([*USUAL_STRATEGIES, NEEDS_MODEL], theories),
-            measures=MEASURES,
-            jobs=theories.jobs,
-            seed=theories.seed,
-            checks=theories.checks,
-            progress=theories.progress,
-            region_mark="none",
-            language=language,
-            language_model=theories.language_model,
-        )
-
-
-def _model_name(theories: Theories) -> str:
-    model = getattr(theories.language_model, "name", theories.language_model)
-    return f"{Path(model).name} surprisal" if model else "language model"
-
-
 def score_collection(
-    name: str, collection: Collection, theories: Theories, language: str = "en"
+    name: str, collection: Collection, read: Read, rivals: list[Rival], theories: Theories
 ) -> Scoreboard:
-    """Read every sentence, and fit and score each model."""
-    sentences = distinct_sentences(collection.readings)
-    words = read_sentences(sentences, theories, language)
-    found = rivals(collection.readings, sentences, words, _model_name(theories))
-    models = {rival.name: rival.model for rival in found}
-    notes, rows = [*collection.notes, *_cautions(models)], scoring.held_out_effects(models)
-    tasks = {readings.task for readings in collection.readings}
-    for rival in found:
+    """Fit and score each rival, and score each strategy's bundled link."""
+    models = {rival.name: rival.model for rival in rivals}
+    notes = [*collection.notes, *_cautions(models, read.words)]
+    rows = scoring.held_out_effects(models)
+    tasks = {readings.task for readings in collection.readings if readings.effects}
+    for rival in rivals:
         bundled = _bundled_links(rival, theories, tasks)
-        if any(link.lacking(words) for link in bundled.values()):
+        if any(link.lacking(read.words) for link in bundled.values()):
             notes.append(f"{rival.name} lacks a measure, so its bundled link is not scored.")
-        elif bundled:
-            rows += scoring.linked_effects(rival.name, rival.model, rival.tables, bundled)
+        elif bundled and rival.strategy:
+            column = read.models.get(rival.lm_term or "")
+            tables = [
+                (each, words.assign(lm_surprisal=words[column]) if column else words)
+                for each, words in read.tables[rival.strategy]
+                if each.effects
+            ]
+            rows += scoring.linked_effects(rival.name, rival.model, tables, bundled)
     effects = pd.DataFrame(rows).round(1)
     text = scoring.text_table(models)
     settings = theories.settings
@@ -107,8 +84,9 @@ def score_collection(
         text=text,
         coefficients=scoring.coefficient_table(models),
         scales=scoring.scale_table(models),
-        links=links_by_task(found, theories.grammar_record),
-        words=words,
+        links=links_by_task(rivals, EXPERIMENTS, theories.grammar_record),
+        text_links=links_by_task(rivals, TEXT, theories.grammar_record),
+        words=read.words,
         notes=tuple(notes),
         settings=settings,
         inputs=input_files(*theories.sources, times=collection.inputs),
@@ -119,22 +97,27 @@ def _bundled_links(rival: Rival, theories: Theories, tasks: set[str]) -> dict[st
     """The link for each task that comes with psyparse; none if none is this rival's."""
     if rival.strategy is None:
         return {}
-    theories = replace(theories, language_model=rival.name if rival.with_model else None)
+    theories = replace(theories, language_model=rival.lm_term, link_for=EXPERIMENTS)
     links = {task: replace(theories, task=task).bundled_link(rival.strategy) for task in tasks}
     has_model = any(LM_SURPRISAL in link.measures for link in links.values())
-    return links if has_model == rival.with_model else {}
+    return links if has_model == bool(rival.lm_term) else {}
 
 
-def _cautions(models: dict[str, Model]) -> list[str]:
-    notes = []
-    kinds = {each.effect.kind for each in next(iter(models.values())).contrasts}
+def _cautions(models: dict[str, Model], words: pd.DataFrame) -> list[str]:
+    notes, kinds = [], next(iter(models.values())).kinds
     if 0 < len(kinds) < scoring.ENOUGH_KINDS:
         notes.append(
             "With fewer than three kinds of construction, holding one out leaves little to fit on. "
             "Go by the bundled link, or add public data with --include sap."
         )
+    is_checked = "agreement_error" in words and words["agreement_error"].notna().any()
+    if is_checked and any(map(checks_for, kinds)) and f"{UNCHECKED}surprisal" not in words:
+        notes.append(
+            "This word table was read with all its checks, so they stay on when their kind is held "
+            "out. The scores are too kind."
+        )
     for name, model in models.items():
-        if lacking := dict.fromkeys(x.readings.name for x in model.contrasts if x.gaps):
+        if lacking := dict.fromkeys(x.experiment for x in model.contrasts if x.gaps):
             notes.append(
                 f"{name} lacks a measure for some words of {', '.join(lacking)}; "
                 "no difference counts there."

@@ -7,12 +7,14 @@ import numpy as np
 import pandas as pd
 
 from psyparse.benchmarks.effects import CONSTANT, CONSTRUCTION
-from psyparse.benchmarks.evidence import Contrasted, Model
-from psyparse.benchmarks.rivals import Tables
+from psyparse.benchmarks.evidence import CHECKED, UNCHECKED, Contrasted, Tables
+from psyparse.benchmarks.model import Model
 from psyparse.benchmarks.terms import differences
 from psyparse.benchmarks.verdicts import CLOSE, has_sign_of, is_reliable, verdict
+from psyparse.measures.basis import NONE, basis_of
 from psyparse.measures.link import Link
-from psyparse.measures.link_terms import BASELINE
+from psyparse.measures.ranges import COVERAGE, interval_score
+from psyparse.measures.tasks import TASKS
 from psyparse.stats.contrasts import region_label
 
 BUNDLED = "bundled link"
@@ -20,70 +22,85 @@ BUNDLED = "bundled link"
 ENOUGH_KINDS = 3
 CONTRAST = ["kind", "experiment", "task", "condition", "control"]
 _ELSEWHERE = "the ordinary text and the other kinds of construction in these experiments"
+_NO_RANGE = (np.nan, np.nan)
+Row = dict[str, Any]
 
 
-def _rows(
-    level: str,
-    model: str,
-    contrasts: Sequence[Contrasted],
-    predicted: Sequence[float] | np.ndarray,
-    fitted_on: str,
-) -> Iterator[dict[str, Any]]:
-    for each, value in zip(contrasts, predicted, strict=True):
-        effect, people = each.effect, each.effect.total
-        labels = effect.kind, each.readings.name, each.readings.task
-        yield {
-            "held_out": level,
-            "model": model,
-            **dict(zip(CONTRAST, (*labels, effect.condition, effect.control), strict=True)),
-            "items": effect.targets["item"].nunique(),
-            "roi": region_label(effect.rois),
-            "observed": people.value,
-            "lower": people.lower,
-            "upper": people.upper,
-            "reliable": is_reliable(people),
-            "predicted": value,
-            "scaled": np.nan,
-            "right_sign": has_sign_of(people, value),
-            "verdict": verdict(people, value),
-            "fitted_on": fitted_on,
-        }
+def _row(
+    labels: tuple[str, str, str],
+    each: Contrasted,
+    predicted: float,
+    likely: Sequence[float],
+    basis: str = "",
+) -> Row:
+    """`labels` are the level of holding out, the model, and what that was fitted on."""
+    return {
+        "held_out": labels[0],
+        "model": labels[1],
+        **{name: getattr(each, name) for name in (*CONTRAST, "items")},
+        "roi": region_label(each.rois),
+        "observed": each.total.value,
+        "lower": each.total.lower,
+        "upper": each.total.upper,
+        "reliable": is_reliable(each.total),
+        "predicted": predicted,
+        "predicted_lower": likely[0],
+        "predicted_upper": likely[1],
+        "basis": basis,
+        "with_checks": np.nan,
+        "scaled": np.nan,
+        "right_sign": has_sign_of(each.total, predicted),
+        "verdict": verdict(each.total, predicted),
+        "fitted_on": labels[2],
+    }
 
 
-def held_out_effects(models: Mapping[str, Model]) -> list[dict[str, Any]]:
+def held_out_effects(models: Mapping[str, Model]) -> list[Row]:
     """Each model's effects, and those of a constant that holds no theory."""
-    rows: list[dict[str, Any]] = []
-    for name, model in models.items():
-        if len(model.without_kinds) < 2 and not model.texts:
-            continue  # Nothing would be left to fit on.
-        own = _rows(CONSTRUCTION, name, model.contrasts, model.held_out_effects, _ELSEWHERE)
-        scaled = (x.scaled(model.without_kinds[x.effect.kind]) for x in model.contrasts)
-        rows += (row | {"scaled": value} for row, value in zip(own, scaled, strict=True))
-    contrasts = next(iter(models.values())).contrasts
-    if len({each.effect.kind for each in contrasts}) > 1:
-        means = [_mean_of_others(each, contrasts) for each in contrasts]
-        rows += _rows(CONSTRUCTION, CONSTANT, contrasts, means, _ELSEWHERE)
+    rows = [row for name, model in models.items() for row in _held_out(name, model)]
+    first = next(iter(models.values()))
+    if len(first.kinds) > 1:
+        rows += (_constant(each, first.contrasts) for each in first.contrasts)
     return rows
 
 
-def _mean_of_others(own: Contrasted, contrasts: Sequence[Contrasted]) -> float:
-    """The mean effect of the other kinds: in the same task, if it has any."""
-    others = [each for each in contrasts if each.effect.kind != own.effect.kind]
-    others = [each for each in others if each.readings.task == own.readings.task] or others
-    return float(np.mean([each.effect.total.value for each in others]))
-
-
-def linked_effects(
-    name: str, model: Model, tables: Tables, links: Mapping[str, Link]
-) -> list[dict[str, Any]]:
-    """A strategy's effects under the link for each task, with no fitting."""
-    times = {x.name: (words, links[x.task].predict(words).to_numpy()) for x, words in tables}
-    rows: list[dict[str, Any]] = []
+def _held_out(name: str, model: Model) -> Iterator[Row]:
+    if len(model.kinds) < 2 and not model.texts:
+        return  # Nothing would be left to fit on.
+    ranges = {x: model.ranges(*x) for x in {(each.task, each.kind) for each in model.contrasts}}
     for each in model.contrasts:
-        targets = each.effect.targets
-        values = pd.Series(differences(targets, *times[each.readings.name])).fillna(0.0)
-        effect = values.groupby(targets["roi"].to_numpy()).mean()[list(each.effect.rois)].sum()
-        rows += _rows(BUNDLED, name, [each], [effect], links[each.readings.task].fitted_on)
+        _, basis, predicted, _ = model.outcome(each, UNCHECKED, each.kind)
+        own = ranges[each.task, each.kind]
+        likely = own.around(predicted, basis) if own else _NO_RANGE
+        yield _row((CONSTRUCTION, name, _ELSEWHERE), each, predicted, likely, basis) | {
+            "with_checks": model.outcome(each, CHECKED, each.kind).predicted,
+            "scaled": predicted * model.scale(each.experiment, each.kind),
+        }
+
+
+def _constant(own: Contrasted, contrasts: Sequence[Contrasted]) -> Row:
+    """The mean and the middle 80% of the other kinds' effects: in the same task, if it has any."""
+    others = [each for each in contrasts if each.kind != own.kind]
+    effects = [x.total.value for x in [x for x in others if x.task == own.task] or others]
+    likely = np.quantile(effects, [(1 - COVERAGE) / 2, (1 + COVERAGE) / 2]).tolist()
+    return _row((CONSTRUCTION, CONSTANT, _ELSEWHERE), own, float(np.mean(effects)), likely)
+
+
+def linked_effects(name: str, model: Model, tables: Tables, links: Mapping[str, Link]) -> list[Row]:
+    """A strategy's effects under the link for each task, with no fitting."""
+    rows, contrasts = [], iter(model.contrasts)
+    for readings, words in tables:
+        link = links[readings.task]
+        parts = link.parts(words)
+        for effect, each in zip(readings.effects, contrasts, strict=False):
+            ms = pd.DataFrame(
+                differences(effect.targets, words, parts.to_numpy()), None, parts.columns
+            )
+            ms = ms.fillna(0.0).groupby(effect.targets["roi"].to_numpy()).mean()
+            total = ms.loc[list(effect.rois)].sum()
+            basis = basis_of(total.to_dict(), each.task)
+            likely = link.effect_range(total.sum(), basis)
+            rows.append(_row((BUNDLED, name, link.fitted_on), each, total.sum(), likely, basis))
     return rows
 
 
@@ -91,9 +108,11 @@ def scores_of(effects: pd.DataFrame) -> pd.DataFrame:
     """A row for each level and model."""
     records = []
     for (level, model), rows in effects.groupby(["held_out", "model"], sort=False):
-        reliable = rows[rows["reliable"]]
+        reliable, people = rows[rows["reliable"]], rows["observed"]
+        lower, upper = rows["predicted_lower"], rows["predicted_upper"]
         # A held-out constant falls as the held-out effect rises, so its r would mean nothing.
         varies = model != CONSTANT and len(rows) > 2 and rows["predicted"].std() > 1e-9
+        held = people.between(lower, upper).astype(float).where(lower.notna())
         records.append(
             {
                 "held_out": level,
@@ -102,8 +121,11 @@ def scores_of(effects: pd.DataFrame) -> pd.DataFrame:
                 "reliable": len(reliable),
                 "right_sign": reliable["right_sign"].sum(),
                 "within_factor_2": (reliable["verdict"] == CLOSE).sum(),
-                "error": round((rows["predicted"] - rows["observed"]).abs().mean(), 1),
-                "r": round(rows["predicted"].corr(rows["observed"]), 3) if varies else np.nan,
+                "error": round((rows["predicted"] - people).abs().mean(), 1),
+                "r": round(rows["predicted"].corr(people), 3) if varies else np.nan,
+                "coverage": round(held.mean(skipna=False), 3),
+                "interval_score": round(interval_score(lower, upper, people).mean(skipna=False), 1),
+                "blind": (rows["basis"] == NONE).sum(),
                 "fitted_on": "; ".join(rows["fitted_on"].unique()),
             }
         )
@@ -113,26 +135,23 @@ def scores_of(effects: pd.DataFrame) -> pd.DataFrame:
 def text_table(models: Mapping[str, Model]) -> pd.DataFrame:
     """How well each model's held-out times correlate with each study's ordinary words."""
     records = [
-        (name, text.readings.name, text.readings.task, len(times), _r(times, text.rows["rt"]))
+        (name, text.experiment, text.task, text.words, round(model.correlation(text), 4))
         for name, model in models.items()
-        for text, times in zip(model.texts, model.held_out_times, strict=True)
+        for text in model.texts
     ]
     return pd.DataFrame(records, columns=["model", "experiment", "task", "words", "r"])
 
 
-def _r(predicted: np.ndarray, observed: pd.Series) -> float:
-    varies = predicted.std() > 0 and observed.std() > 0
-    return round(float(np.corrcoef(predicted, observed)[0, 1]), 4) if varies else np.nan
-
-
 def coefficient_table(models: Mapping[str, Model]) -> pd.DataFrame:
-    """Each model's fit to everything, for each task that was timed."""
+    """Each model's link for experiments, fitted on everything, for each task that was timed."""
     records = []
     for name, model in models.items():
-        tasks = [x.readings.task for x in model.contrasts] + [x.readings.task for x in model.texts]
-        for task in dict.fromkeys(tasks):
-            for term, row in model.rows_of(model.whole.coefficients[task].round(3) + 0.0).items():
-                if any(row) or term not in BASELINE:
+        for task in dict.fromkeys(
+            [x.task for x in model.contrasts] + [x.task for x in model.texts]
+        ):
+            rows = model.for_experiments()[TASKS.index(task)].round(3) + 0.0
+            for term, row in zip(model.names, rows, strict=True):
+                if any(row) or term in model.own:
                     records.append((name, task, term, *row))
     return pd.DataFrame(records, columns=["model", "task", "term", "word", "next", "after_next"])
 
@@ -140,8 +159,8 @@ def coefficient_table(models: Mapping[str, Model]) -> pd.DataFrame:
 def scale_table(models: Mapping[str, Model]) -> pd.DataFrame:
     """How many times larger each study's effects are than its task's link says."""
     records = [
-        (name, study, round(scale, 3))
+        (name, study, round(model.scale(study), 3))
         for name, model in models.items()
-        for study, scale in model.whole.scales.items()
+        for study in dict.fromkeys(each.experiment for each in model.contrasts)
     ]
     return pd.DataFrame(records, columns=["model", "experiment", "scale"])

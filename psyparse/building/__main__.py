@@ -6,12 +6,13 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option, Typer
 
+from psyparse.benchmarks.collection import read_collection
 from psyparse.building import selection
 from psyparse.building.checks import estimated_weights, save_json
 from psyparse.building.english import build_english, training_trees
-from psyparse.building.links import build_links
+from psyparse.building.figures import compute_figures
+from psyparse.building.links import build_links, record_sentences
 from psyparse.building.readout import build_readout
-from psyparse.building.reference import build_reference
 from psyparse.building.sources import read_conllu, read_wordnet
 from psyparse.building.word_lists import word_lists
 from psyparse.dependencies.checks.catalogue import WEIGHTS_FILE
@@ -76,17 +77,10 @@ def links(
     jobs: Annotated[int, Option(help="Processes to use.")] = 1,
 ) -> None:
     """Fit the bundled links, for each task."""
-    build_links(data, out, grammar, strategy or (), jobs)
-
-
-@app.command()
-def reference(
-    data: Annotated[Path, Argument(help="A folder of experiments that vary the referents.")],
-    out: Annotated[Path, Argument(help="The folder to write links/ in: psyparse/measures.")],
-) -> None:
-    """Fit the price of referential_cost, on what the bundled links leave unexplained."""
-    require_extra("fitting the price of referential_cost")
-    build_reference(data, out)
+    collection = read_collection(data).readings
+    build_links(compute_figures(collection, grammar, strategy or (), jobs), out, grammar)
+    if grammar == "english":
+        record_sentences(collection, out)
 
 
 if __name__ == "__main__":

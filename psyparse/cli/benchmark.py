@@ -9,7 +9,7 @@ from typer import Argument, Option
 
 from psyparse.cli.common import EyeMeasure, Language, RegionMark, emit_table, pairs
 from psyparse.cli.compare import Column, Encoding, Grammar, Jobs, Seed
-from psyparse.cli.options import Checks, LanguageModel, check_factors
+from psyparse.cli.options import Checks, check_factors
 from psyparse.cli.printing import Task
 from psyparse.cli.progress import progress_bar
 
@@ -61,7 +61,14 @@ def benchmark(
         list[str] | None,
         Option(metavar="NAME", help="Add sap or natural-stories to a folder; repeatable."),
     ] = None,
-    language_model: LanguageModel = None,
+    language_model: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME",
+            help="A causal language model, or its folder, to score alone and with each strategy. "
+            "Repeatable with a folder of experiments. Needs psyparse[lm].",
+        ),
+    ] = None,
     check: Checks = None,
     task: Task = None,
 ) -> None:

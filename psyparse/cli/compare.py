@@ -9,7 +9,7 @@ import typer
 from typer import Argument, Option
 
 from psyparse.cli.common import ByRegion, EyeMeasure, Language, RegionMark, pairs
-from psyparse.cli.options import Checks, LanguageModel, check_factors
+from psyparse.cli.options import Checks, LanguageModel, LinkFor, check_factors
 from psyparse.cli.printing import FigureWidth, FontSize, Greyscale, Task, paragraph
 from psyparse.cli.progress import progress_bar
 from psyparse.cli.simulate import Lexicon
@@ -116,6 +116,7 @@ def compare(
     figure_width: FigureWidth = "double",
     font_size: FontSize = 9,
     greyscale: Greyscale = False,
+    link_for: LinkFor = None,
 ) -> None:
     """Test simulated reading against people's times.
 
@@ -155,6 +156,7 @@ def compare(
             example=example or (),
             language_model=language_model,
             checks=check_factors(check),
+            link_for=link_for,
             progress=progress,
         )
     report = replace(result, inputs=(*result.inputs, *inputs)).save(out, style)

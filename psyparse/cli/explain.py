@@ -29,6 +29,9 @@ def register(app: Typer) -> None:
         ] = None,
         language_model: LanguageModel = None,
         check: Checks = None,
+        link_for: Annotated[
+            str, Option(metavar="text|experiments", help="Which bundled link gives the times.")
+        ] = "text",
     ) -> None:
         """Show the analysis after each word, and why it changed."""
         from psyparse.data.lexicon import override_lexicon
@@ -47,6 +50,7 @@ def register(app: Typer) -> None:
             seed=seed,
             language_model=language_model,
             checks=check_factors(check),
+            link_for=link_for,
         )
         if out:
             explained.save(out)

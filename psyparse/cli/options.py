@@ -11,8 +11,17 @@ LanguageModel = Annotated[
     str | None,
     Option(
         metavar="NAME",
-        help="A causal language model, such as gpt2, or its folder; it gives lm_surprisal. "
-        "gpt2:correct_spaces=true counts each space with the word before. Needs psyparse[lm].",
+        help="A causal language model, such as HuggingFaceTB/SmolLM2-135M or gpt2, or its folder; "
+        "it gives lm_surprisal. gpt2:correct_spaces=true counts each space with the word before. "
+        "Needs psyparse[lm].",
+    ),
+]
+LinkFor = Annotated[
+    str | None,
+    Option(
+        metavar="experiments|text",
+        help="Which bundled link gives the times. By default experiments if the stimuli name a "
+        "critical word, and otherwise text.",
     ),
 ]
 Checks = Annotated[

@@ -8,7 +8,7 @@ from typer import Option
 
 from psyparse.cli.common import Language, RegionMark, emit_table, pairs
 from psyparse.cli.compare import Column, Encoding, Grammar, Jobs, Region, Seed, Stimuli, read_region
-from psyparse.cli.options import Checks, check_factors
+from psyparse.cli.options import Checks, LanguageModel, LinkFor, check_factors
 from psyparse.cli.printing import FigureWidth, FontSize, Greyscale, Task
 from psyparse.errors import InputError
 
@@ -52,6 +52,8 @@ def power(
     figure_width: FigureWidth = "double",
     font_size: FontSize = 9,
     greyscale: Greyscale = False,
+    language_model: LanguageModel = None,
+    link_for: LinkFor = None,
 ) -> None:
     """Estimate power, by simulating participants."""
     from psyparse.comparison import power_analysis as planning
@@ -95,6 +97,8 @@ def power(
         language=language,
         task=task or "self-paced",
         checks=check_factors(check),
+        language_model=language_model,
+        link_for=link_for,
     )
     emit_table(table, out, inputs)
     if plot:

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Annotated
 from typer import Argument, Option, Typer
 
 from psyparse.cli.common import ByRegion, Language, RegionMark, emit_table, pairs
-from psyparse.cli.options import Checks, LanguageModel, check_factors
+from psyparse.cli.options import Checks, LanguageModel, LinkFor, check_factors
 from psyparse.cli.printing import FigureWidth, FontSize, Greyscale, Task, paragraph
 from psyparse.cli.progress import progress_bar
 from psyparse.errors import InputError
@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     import pandas as pd
 
 _MAX_EFFECTS = 24
+# The least of each measure that counts as trouble.
+_TROUBLE = {"reanalysis_depth": 2, "filled_gap": 1, "agreement_error": 1, "referential_cost": 1}
 
 Grammar = Annotated[
     str, Option(metavar="G", help="english, english-1, textbook or a grammar file.")
@@ -50,18 +52,36 @@ def _is_sentence(argument: str) -> bool:
 
 def _effect_lines(effects: "pd.DataFrame") -> list[str]:
     """Each predicted effect in a sentence, with its range where the link has one."""
+    from psyparse.measures.basis import NONE
+
     lines = []
     for row in effects.head(_MAX_EFFECTS).itertuples():
-        where = {"0": "at the critical word", "0 to 2": "over the critical word and the next two"}
-        ranged = row.lower == row.lower
-        likely = f" (80% range for people: {row.lower:z.0f} to {row.upper:z.0f})" * ranged
-        lines.append(
-            f"Simulated under {row.strategy}, “{row.condition}” minus “{row.control}” is "
-            f"{row.effect:z.0f} ms {where.get(row.roi, f'over words {row.roi}')}{likely}."
-        )
+        places = {"0": "at the critical word", "0 to 2": "over the critical word and the next two"}
+        where, ranged = places.get(row.roi, f"over words {row.roi}"), row.lower == row.lower
+        contrast = f"“{row.condition}” minus “{row.control}”"
+        ends = f"{row.lower:z.0f} to {row.upper:z.0f}"
+        if row.basis == NONE:
+            lines.append(
+                f"{row.strategy} sees no difference {where}, and has no prediction for {contrast}."
+                + f" To judge by other experiments, the 80% range for people is {ends} ms." * ranged
+            )
+        else:
+            lines.append(
+                f"Simulated under {row.strategy}, {contrast} is {row.effect:z.0f} ms {where}"
+                + f" (80% range for people: {ends})" * ranged
+                + f". It rests mostly on {row.basis}" * bool(row.basis)
+                + "."
+            )
     if more := len(effects) - len(lines):
         lines.append(f"There are {more:,} more effects; --plot FILE.html shows them all.")
     return lines
+
+
+def _has_unpriced_trouble(words: "pd.DataFrame") -> bool:
+    """Whether the link for text made the times of a sentence in which a reader had trouble."""
+    is_text = {"predicted_rt", "reanalysis_depth"} <= set(words) and words["roi"].isna().all()
+    trouble = words.reindex(columns=list(_TROUBLE)).astype(float) >= list(_TROUBLE.values())
+    return is_text and bool(trouble.any(axis=None))
 
 
 def register(app: Typer) -> None:
@@ -108,6 +128,7 @@ def register(app: Typer) -> None:
         font_size: FontSize = 9,
         greyscale: Greyscale = False,
         check: Checks = None,
+        link_for: LinkFor = None,
     ) -> None:
         """Predict each word's parsing work and simulated reading time."""
         if (stimuli is None) == (sentence is None):
@@ -121,6 +142,7 @@ def register(app: Typer) -> None:
         from psyparse.data import regions
         from psyparse.data.lexicon import override_lexicon
         from psyparse.files import refuse_overwriting
+        from psyparse.measures.tasks import UNPRICED
         from psyparse.simulation import run as simulation
         from psyparse.simulation.effects import predict_effects
 
@@ -159,12 +181,17 @@ def register(app: Typer) -> None:
                 language_model=language_model,
                 task=task,
                 checks=check_factors(check),
+                link_for=link_for,
             )
         table = regions.by_region(words, how=by_region) if by_region else words
         effects, remarks = None, []
         if {"predicted_rt", "control"} <= set(words):
-            effects = predict_effects(words, grammar=parser, task=task, link=link)
+            effects = predict_effects(
+                words, grammar=parser, task=task, link=link, link_for=link_for
+            )
             remarks = _effect_lines(effects)
+        elif link is None and link_for is None and _has_unpriced_trouble(words):
+            remarks = [UNPRICED]
         if plot:
             checked = check_stimuli(words)
             checked.save(plot, style, by_region=by_region, effects=effects, inputs=inputs)

@@ -12,6 +12,7 @@ from matplotlib.ticker import MaxNLocator
 
 from psyparse.comparison.results import Results
 from psyparse.errors import InputError
+from psyparse.measures.basis import NONE
 from psyparse.report.figures import (
     COLOURS,
     INK,
@@ -88,13 +89,20 @@ def plot_effects(
         entries.append((ax.bar(x, seen["observed"], width, color="#b5b5b5"), observed_label))
         ax.vlines(x, seen["observed_lower"], seen["observed_upper"], color=INK, linewidth=1.2)
         offset += width
+    blind = []
     for index, name in enumerate(strategies):
         own = rows[rows["strategy"] == name]
+        if prediction == "bundled" and "basis" in own and (own["basis"] == NONE).any():
+            blind.append(without_file(name))
+            continue
         x, look = own["roi"].to_numpy(float) + offset + index * width, look_of(index)
         ax.vlines(x, 0, own[prediction], color=look["color"], linewidth=2)
         (points,) = ax.plot(x, own[prediction], linestyle="", markersize=5, **look)
         if own[prediction].notna().any():
             entries.append((points, simulated_label(name)))
+    if blind:
+        said = label_text(f"No difference seen by {', '.join(blind)}", 80)
+        ax.text(0.02, 0.98, said, transform=ax.transAxes, va="top", fontsize="small", wrap=True)
     if with_marker:
         x = placebo["roi"].to_numpy(float) + offset + len(strategies) * width
         ax.vlines(x, 0, placebo["marker"], color=_REFERENCE, linewidth=1, linestyle=":")
@@ -185,7 +193,9 @@ def plot_power(power: pd.DataFrame, *, ax: Axes | None = None) -> Axes:
         )
         (line,) = ax.plot(x, rows["power"], markersize=4, **look)
         origin = f" ({without_file(strategy)})" if strategy else ""
-        entries.append((line, f"{condition}: {rows['effect'].iloc[0]:.0f} ms a word{origin}"))
+        effect = rows["effect"].iloc[0]
+        size = "no prediction" if pd.isna(effect) else f"{effect:.0f} ms a word"
+        entries.append((line, f"{condition}: {size}{origin}"))
     ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True, min_n_ticks=1))
     ax.axhline(0.8, color=INK, linewidth=0.6, linestyle=":")
     ax.set(xlabel="Simulated participants", ylabel="Power (two-sided, α = .05)", ylim=(0, 1.02))

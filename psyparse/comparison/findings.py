@@ -9,6 +9,8 @@ import pandas as pd
 from psyparse.comparison.predicting import column_suffixes
 from psyparse.comparison.results import Results
 from psyparse.comparison.verdicts import verdicts
+from psyparse.measures.basis import NONE
+from psyparse.measures.sources import citations
 from psyparse.report.pages import counted, interval, listing, number, p_value
 from psyparse.stats.baselines import MARKER
 
@@ -81,7 +83,13 @@ def bundled_origin(results: Results) -> str:
     sources = [x for x in sources if not any(x != other and x in other for other in sources)]
     if not sources:
         return ""
-    return f"The bundled links come from {'; '.join(sources)}. They are no test on those data."
+    text = f"The bundled links come from {'; '.join(sources)}."
+    if results.seen:
+        text += (
+            f" Those of {listing(citations(results.seen))} include times for these very sentences, "
+            "so the bundled predictions are no test on them."
+        )
+    return text
 
 
 def refitted_origin(results: Results) -> str:
@@ -167,9 +175,9 @@ def _bundled(effects: pd.DataFrame, test: pd.Series | None) -> str:
     lower, upper = seen["observed_lower"].to_numpy(), seen["observed_upper"].to_numpy()
     bounded = seen["observed_lower"].notna().all()
     direction = 0 if test is None else int(test["lower"] > 0) - int(test["upper"] < 0)
-    parts = []
+    parts, blind = [], effects[effects["basis"] == NONE].drop_duplicates("strategy")
     for name, rows in effects.groupby("strategy", sort=False):
-        if rows["bundled"].isna().all():
+        if rows["bundled"].isna().all() or name in set(blind["strategy"]):
             continue
         remarks = []
         if bounded:
@@ -181,14 +189,21 @@ def _bundled(effects: pd.DataFrame, test: pd.Series | None) -> str:
         if pd.notna((first := rows.iloc[0]).get("bundled_sum_lower")):
             likely = interval(first["bundled_sum_lower"], first["bundled_sum_upper"])
             remarks.append(f"80% range{' of their sum' * (len(rows) > 1)} {likely}")
+        remarks += [f"mostly from {first['basis']}"] * bool(first["basis"])
         remark = f" ({'; '.join(remarks)})" if remarks else ""
         parts.append(f"{name} predicts {listing(map(number, rows['bundled']))} ms{remark}")
+    fitted = "was not fitted here"
+    if origin := effects["bundled_seen"].max():
+        fitted = f"was fitted on these very sentences, from {origin}, and so is no test"
     text = (
-        f"Simulated for “{seen['condition'].iloc[0]}” with the bundled link, which was not fitted "
-        f"here: {'; '.join(parts) or 'no strategy gives a prediction'}."
+        f"Simulated for “{seen['condition'].iloc[0]}” with the bundled link, which {fitted}: "
+        f"{'; '.join(parts) or 'no strategy gives a prediction'}."
     )
     if parts and (null := ((lower <= 0) & (upper >= 0)).sum()):
         text += f" A prediction of 0 ms would be within {null} of the intervals."
+    if len(blind):
+        also = f" The same goes for {listing(blind['strategy'][1:])}." if len(blind) > 1 else ""
+        text += f" As for {blind['strategy'].iloc[0]}, {blind['caution'].iloc[0]}.{also}"
     return text
 
 

@@ -11,6 +11,7 @@ from psyparse import __version__
 from psyparse.comparison.findings import bundled_origin, drawn_model
 from psyparse.comparison.results import Results
 from psyparse.experiments.theories import CHECKS_SETTING
+from psyparse.measures.sources import known_sources
 from psyparse.report.figures import without_file
 from psyparse.report.pages import counted, listing
 from psyparse.stats.baselines import MARKER
@@ -52,6 +53,7 @@ def methods_text(
     }
     text = "".join(f"## {title}\n\n{body}\n\n" for title, body in sections.items() if body)
     cited = [entry for citation, entry in _REFERENCES.items() if citation in text]
+    cited += sorted({source.reference for source in known_sources(results.sources).values()})
     return f"# Methods\n\n{text}## References\n\n" + "\n\n".join(cited) + "\n"
 
 
@@ -200,7 +202,7 @@ def _simulations(results: Results, settings: Mapping[str, str]) -> str:
         "words."
     )
     if origin := bundled_origin(results):
-        parts.append(origin.removesuffix(" They are no test on those data."))
+        parts.append(origin)
     if len(results.models):
         placebo = ", and against a marker of the critical word that holds no theory"
         parts.append(

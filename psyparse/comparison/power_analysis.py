@@ -3,7 +3,7 @@
 import math
 import warnings
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -15,8 +15,9 @@ from psyparse.errors import InputError, PsyparseWarning
 from psyparse.experiments.loading import Layout, load_experiment
 from psyparse.experiments.theories import Theories
 from psyparse.incremental.strategies import DEFAULT_STRATEGY
-from psyparse.measures.link import resolve_link
+from psyparse.measures.basis import NONE
 from psyparse.measures.tasks import SELF_PACED, task_named, usual_region
+from psyparse.simulation.effects import effects_of
 from psyparse.stats.contrasts import Contrast, contrasts_of
 from psyparse.stats.power import Variation, count_detections, latin_square
 
@@ -25,6 +26,23 @@ MAX_PARTICIPANTS, MAX_RUNS, MAX_TRIALS = 5_000, 20_000, 10**9
 # The mean time for a word of the control's region in the NP/Z trials of the SAP benchmark.
 CONTROL_RT = 443.0
 _DIGITS = {"effect": 2, "effect_lower": 1, "effect_upper": 1, "power_lower": 3, "power_upper": 3}
+
+_COLUMNS = [
+    "strategy", "condition", "control", "items", "effect", "participants", "power", "power_lower",
+    "power_upper", "effect_from", "effect_lower", "effect_upper", "basis",
+]  # fmt: skip
+
+
+class _Case(NamedTuple):
+    """An effect to plan for: the mean times of condition and control, in ms a word, if known."""
+
+    strategy: str
+    contrast: Contrast
+    means: tuple[float, float] | None
+    origin: str = "given"
+    lower: float = math.nan
+    upper: float = math.nan
+    basis: str = ""
 
 
 def power(
@@ -46,6 +64,8 @@ def power(
     language: str = "en",
     task: str = SELF_PACED,
     checks: Mapping[str, float] | None = None,
+    language_model: Any = None,
+    link_for: str | None = None,
 ) -> pd.DataFrame:
     """The chance of finding each contrast's effect, by the number of participants.
 
@@ -70,6 +90,8 @@ def power(
         Simulated experiments for each sample size.
     grammar, strategy, link, jobs, seed, region_mark, language, task, checks
         As for `simulate`.
+    language_model, link_for
+        Likewise.
     columns, encoding
         Headers that are no usual synonym, and a code page.
 
@@ -77,8 +99,9 @@ def power(
     -------
     DataFrame
         strategy, condition, control, items, effect (ms a word), participants, power with the
-        simulation's own 95% interval (power_lower, power_upper), effect_from, and the 80% range of
-        a predicted effect (effect_lower, effect_upper) where its link has one.
+        simulation's own 95% interval (power_lower, power_upper), effect_from, the 80% range of
+        a predicted effect (effect_lower, effect_upper) where its link has one, and its basis.
+        Where that is ``none`` the model predicts nothing, so effect and power are empty.
     """
     task = task_named(task)
     region = region or usual_region(task)
@@ -107,30 +130,33 @@ def power(
         warnings.warn(message, PsyparseWarning, stacklevel=2)
     if effect is None:
         theories = Theories(
-            grammar, strategy, link=link, jobs=jobs, seed=seed, task=task, checks=checks
+            grammar, strategy, None, link, jobs, seed, None, task, language_model, checks, link_for
         )
         words = theories.read(sentences, [DEFAULT_STRATEGY], layout)
         cases = _predicted_cases(words, list(designs), region, theories)
     else:
-        given = (CONTROL_RT + effect, CONTROL_RT)
-        cases = [("", contrast, given, ("given", math.nan, math.nan)) for contrast in designs]
+        cases = [_Case("", contrast, (CONTROL_RT + effect, CONTROL_RT)) for contrast in designs]
 
-    grid = [(*case, size) for case in cases for size in sizes]
-    detections = Parallel(n_jobs=jobs)(
-        delayed(count_detections)(
-            latin_square(size, designs[c]), means, variation or Variation(), runs, [seed, size]
-        )
-        for _, c, means, _, size in grid
+    grid = [(case, size) for case in cases for size in sizes]
+    found = Parallel(n_jobs=jobs)(
+        delayed(_power)(case, designs[case.contrast], size, variation or Variation(), runs, seed)
+        for case, size in grid
     )
-    return pd.DataFrame(
-        [
-            (name, c.condition, c.control, len(designs[c]), means[0] - means[1], size, hits / runs,
-             *proportion_confint(hits, runs, method="wilson"), *origin)
-            for (name, c, means, origin, size), hits in zip(grid, detections, strict=True)
-        ],
-        columns=["strategy", "condition", "control", "items", "effect", "participants", "power",
-                 "power_lower", "power_upper", "effect_from", "effect_lower", "effect_upper"],
-    ).round(_DIGITS)  # fmt: skip
+    return pd.DataFrame(found, columns=_COLUMNS).round(_DIGITS)
+
+
+def _power(
+    case: _Case, design: np.ndarray, size: int, variation: Variation, runs: int, seed: int
+) -> tuple[Any, ...]:
+    effect, shares = math.nan, [math.nan] * 3
+    if case.means is not None:
+        hits = count_detections(
+            latin_square(size, design), case.means, variation, runs, [seed, size]
+        )
+        effect = case.means[0] - case.means[1]
+        shares = [hits / runs, *proportion_confint(hits, runs, method="wilson")]
+    labels = case.strategy, case.contrast.condition, case.contrast.control, len(design)
+    return *labels, effect, size, *shares, case.origin, case.lower, case.upper, case.basis
 
 
 def _designs(stimuli: pd.DataFrame, place: str, fewest: int) -> dict[Contrast, np.ndarray]:
@@ -158,17 +184,14 @@ def _designs(stimuli: pd.DataFrame, place: str, fewest: int) -> dict[Contrast, n
 
 def _predicted_cases(
     words: pd.DataFrame, contrasts: list[Contrast], region: tuple[int, int], theories: Theories
-) -> list[tuple[str, Contrast, tuple[float, float], tuple[str, float, float]]]:
-    """For each strategy and contrast, the predicted mean times of the condition and the control.
-
-    After those come the origin of the effect and the ends of its range, in ms a word.
-    """
+) -> list[_Case]:
+    """Each strategy's effect for each contrast, with its range, in ms a word."""
     cases = []
     timed = words["roi"].between(*region).fillna(False) & words["predicted_rt"].notna()
     for name in words["strategy"].unique():
-        given = theories.link
-        link = theories.bundled_link(name) if given is None else resolve_link(given, name)
-        origin = f"simulated; link fitted on {link.fitted_on}"
+        link = theories.link_choice.by_name(name)
+        predicted = effects_of(words, {name: link}, theories.task, region)
+        bases = predicted.set_index(["condition", "control"])["basis"]
         for contrast in contrasts:
             rows = contrast.rows(words[timed & (words["strategy"] == name)])
             cells = rows.groupby(["item", "roi", "sign"])["predicted_rt"].mean().unstack()
@@ -179,6 +202,18 @@ def _predicted_cases(
                     "control; give the effect yourself with --effect"
                 )
             size = cells.dropna().index.get_level_values("roi").nunique()
-            lower, upper = np.array(link.effect_range((means[1] - means[-1]) * size)) / size
-            cases.append((name, contrast, (means[1], means[-1]), (origin, lower, upper)))
+            basis = bases[contrast.condition, contrast.control]
+            lower, upper = np.array(link.effect_range((means[1] - means[-1]) * size, basis)) / size
+            origin = f"simulated; link fitted on {link.fitted_on}"
+            case = _Case(name, contrast, (means[1], means[-1]), origin, lower, upper, basis)
+            if basis == NONE:
+                case = case._replace(means=None, origin="no prediction: it sees no difference")
+                warnings.warn(
+                    f"{name} sees no difference between {contrast.condition} and "
+                    f"{contrast.control}, so their power is left empty; give the smallest effect "
+                    "that would interest you with --effect",
+                    PsyparseWarning,
+                    stacklevel=3,
+                )
+            cases.append(case)
     return cases

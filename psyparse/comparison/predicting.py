@@ -103,24 +103,6 @@ def predict(
     return Models(candidates, marker, replace(refitted, links=links), outside)
 
 
-def with_ranges(
-    effects: pd.DataFrame, models: Models, theories: Theories, rois: Sequence[int], summed: bool
-) -> pd.DataFrame:
-    """The effects, with each bundled one's sum over the tested words and its link's range for that.
-
-    The range holds for sums of words, so it is empty unless the times are `summed`.
-    """
-    tested = effects[effects["roi"].isin(rois) & ~effects["strategy"].isin(models.rivals)]
-    sums = tested.groupby(["strategy", "condition", "control"])["bundled"].transform("sum")
-    sums = sums[tested["bundled"].notna() & summed]
-    rows = [
-        (total, *theories.bundled_link(name).effect_range(total))
-        for name, total in zip(tested["strategy"][sums.index], sums, strict=True)
-    ]
-    columns = ["bundled_sum", "bundled_sum_lower", "bundled_sum_upper"]
-    return effects.join(pd.DataFrame(rows, sums.index, columns, float))
-
-
 def on_segments(words: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:
     """The segments, with a word table's predicted times and what they were fitted on."""
     times = {

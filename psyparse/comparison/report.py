@@ -38,10 +38,17 @@ def _means_figure(results: Results, style: FigureStyle) -> Figure:
     return means_figure(results.means, sources, results.region, style)
 
 
+def _fitted(results: Results) -> str:
+    return "fitted on these sentences" if results.fitted_here else "not fitted here"
+
+
 def _effects_figure(results: Results, style: FigureStyle) -> Figure:
     """For each contrast, the bundled link's prediction, and then the refitted one."""
     contrasts = list(results.effects.groupby(CONTRAST, sort=False))[:MAX_DRAWN]
-    titles = {"bundled": "Bundled link, not fitted here", "predicted": "Refitted on other items"}
+    titles = {
+        "bundled": f"Bundled link, {_fitted(results)}",
+        "predicted": "Refitted on other items",
+    }
     shown = [name for name in titles if name in words.predictions_of(results)] or ["predicted"]
     columns = style.across(len(shown))
     figure, axes = style.panels(len(contrasts) * len(shown), columns, 16)
@@ -144,7 +151,8 @@ def _term_groups(results: Results) -> list[dict[str, Any]]:
 
 def _effect_rows(effects: pd.DataFrame) -> list[dict[str, Any]]:
     return [
-        rows.iloc[0].to_dict() | {name: list(rows[name]) for name in ("bundled", "predicted")}
+        rows.iloc[0].to_dict()
+        | {name: list(rows[name]) for name in ("bundled", "predicted", "basis")}
         for _, rows in effects.groupby([*CONTRAST, "roi"], sort=False)
     ]
 
@@ -183,6 +191,7 @@ def write_report(results: Results, folder: Path, style: FigureStyle) -> None:
             "bundled": words.bundled_origin(results),
             "predicted": words.refitted_origin(results),
         },
+        fitted=_fitted(results),
         baseline=BASELINE_NAME,
         marker=MARKER if MARKER in set(results.models["strategy"]) else None,
         images=images,

@@ -58,6 +58,8 @@ class Results:
         The mixed models behind those, and notes on their coding.
     methods, r_script : str
         A methods section in Markdown, and an R script that refits the mixed models.
+    sources, seen : tuple of str
+        The data sets behind the bundled links, and those of them that hold these very sentences.
     """
 
     words: pd.DataFrame
@@ -82,11 +84,18 @@ class Results:
     factorial_fit: Factorial | None = None
     methods: str = ""
     r_script: str = ""
+    sources: tuple[str, ...] = ()
+    seen: tuple[str, ...] = ()
 
     @property
     def unit(self) -> str:
         """What `roi` counts: "word", or "region" if times cover several words."""
         return "region" if self.joined["n_words"].max() > 1 else "word"
+
+    @property
+    def fitted_here(self) -> bool:
+        """Whether a bundled link was fitted on the sentences of some contrast."""
+        return bool(self.effects.reindex(columns=["bundled_seen"]).fillna("").ne("").any(axis=None))
 
     @property
     def readers(self) -> str:

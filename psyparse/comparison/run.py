@@ -9,18 +9,13 @@ from typing import Any
 
 import pandas as pd
 
+from psyparse.comparison.bundled import Bundled
 from psyparse.comparison.cautions import cautions
 from psyparse.comparison.factorial_tables import crossings_in, factor_names, factorial_tables
 from psyparse.comparison.findings import findings
 from psyparse.comparison.mean_tables import means_table
 from psyparse.comparison.methods import methods_text
-from psyparse.comparison.predicting import (
-    joined_table,
-    on_segments,
-    predict,
-    with_ranges,
-    word_table,
-)
+from psyparse.comparison.predicting import joined_table, on_segments, predict, word_table
 from psyparse.comparison.report import FIGURES, write_report
 from psyparse.comparison.results import Results
 from psyparse.data.tables.frames import Source, write_table
@@ -168,6 +163,7 @@ def compare(
     language_model: Any = None,
     example: str | Sequence[str] = (),
     checks: Mapping[str, float] | None = None,
+    link_for: str | None = None,
 ) -> Comparison:
     """Compare the simulated reading of some stimuli with people's times for them.
 
@@ -175,7 +171,7 @@ def compare(
     ----------
     stimuli, times
         Files or DataFrames. The times may be several files or a folder, raw or converted.
-    grammar, strategy, jobs, seed, progress, checks
+    grammar, strategy, jobs, seed, progress, checks, link_for
         As for `simulate`. By default the default strategy, minimal-attachment and parallel run.
     words : DataFrame, optional
         A word table that `simulate` already gave for these stimuli, to use instead of simulating.
@@ -212,7 +208,17 @@ def compare(
     if isinstance(analysis.region, _UsualRegion):
         analysis = replace(analysis, region=usual_region(assumed))
     theories = Theories(
-        grammar, strategy, words, None, jobs, seed, progress, assumed, language_model, checks
+        grammar,
+        strategy,
+        words,
+        None,
+        jobs,
+        seed,
+        progress,
+        assumed,
+        language_model,
+        checks,
+        link_for,
     )
     experiment = load_experiment(
         stimuli,
@@ -224,6 +230,7 @@ def compare(
     )
     if (people := experiment.times) is None:
         raise InputError("a comparison needs reading times")
+    theories = theories.for_stimuli(experiment.stimuli)
     contrasts = contrasts_of(experiment.stimuli)
     interactions = interactions_of(contrasts, analysis.interactions)
     factors = analysis.factors and factor_names(analysis.factors, experiment.stimuli, people.kept)
@@ -246,8 +253,8 @@ def compare(
     slim = joined[[name for name in ("subject", *WORD, "roi", "rt") if name in joined]]
     window = range(analysis.region[0] - MARGIN, analysis.region[1] + MARGIN + 1)
     effects, short = effects_table(slim, predicted, contrasts, window, marker)
-    summed = preprocessing.by_region != "mean"
-    effects = with_ranges(effects, models, theories, analysis.rois, summed)
+    bundled = Bundled.of(models, theories, experiment.stimuli, timed)
+    effects = bundled.appraised(effects, contrasts, analysis.rois)
     seen = set(zip(effects["condition"], effects["control"], strict=True))
     measured = [c for c in contrasts if (c.condition, c.control) in seen]
     designs = [*((contrast,) for contrast in measured), *interactions]
@@ -271,6 +278,7 @@ def compare(
         **theories.settings,
         "Models": ", ".join(predicted),
         "Task": assumed,
+        "Bundled link for": str(theories.link_for),
         "Seed": str(seed),
         "Preprocessing": repr(preprocessing),
         "Analysis": repr(analysis),
@@ -303,6 +311,8 @@ def compare(
         simple_effects=simple,
         factorial_fit=fit if crossings else None,
         r_script=script,
+        sources=bundled.sources,
+        seen=bundled.seen(timed),
     )
     methods = methods_text(result, preprocessing, measure or task, theories.settings)
     return replace(result, methods=methods)

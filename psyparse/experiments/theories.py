@@ -1,7 +1,7 @@
 """The theories that a run sets against people: where their word tables and links come from."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any
 
@@ -14,9 +14,9 @@ from psyparse.experiments.loading import Layout
 from psyparse.incremental.strategies import DEFAULT_STRATEGY, STRATEGIES
 from psyparse.measures.link import Link
 from psyparse.measures.link_grammar import GrammarRecord
-from psyparse.measures.tasks import SELF_PACED
+from psyparse.measures.tasks import SELF_PACED, usual_purpose
 from psyparse.neural.settings import LanguageModel
-from psyparse.simulation.links import link_by_name
+from psyparse.simulation.links import LinkChoice
 from psyparse.simulation.run import simulate
 from psyparse.stats.baselines import REFERENCES
 from psyparse.stats.joining import SENTENCE, WORD
@@ -42,6 +42,7 @@ class Theories:
     task: str = SELF_PACED
     language_model: Any = None
     checks: Checks = None
+    link_for: str | None = None
 
     def __post_init__(self) -> None:
         if self.checks and self.words is not None:
@@ -56,6 +57,15 @@ class Theories:
     def sources(self) -> tuple[object, ...]:
         """The arguments that may name files."""
         return self.grammar, self.strategy, self.link, self.words
+
+    @property
+    def model(self) -> LanguageModel | None:
+        return None if self.language_model is None else LanguageModel.of(self.language_model)
+
+    @property
+    def link_choice(self) -> LinkChoice:
+        with_model = self.language_model is not None
+        return LinkChoice(self.link, self.grammar, self.task, self.link_for, with_model)
 
     @property
     def grammar_name(self) -> str:
@@ -73,6 +83,12 @@ class Theories:
         """What a fitted link should record; None for a word table, whose grammar is unknown."""
         return GrammarRecord.of(self.grammar) if self.words is None else None
 
+    def for_stimuli(self, stimuli: pd.DataFrame) -> "Theories":
+        """The same, with the bundled link that suits these stimuli, if none was chosen."""
+        if self.link is not None or self.link_for is not None:
+            return self
+        return replace(self, link_for=usual_purpose(stimuli))
+
     def covers(self, stimuli: pd.DataFrame) -> bool:
         """Whether `read` will give any of these sentences."""
         if self.words is None:
@@ -84,6 +100,7 @@ class Theories:
         stimuli: pd.DataFrame,
         usual: Sequence[str] = USUAL_STRATEGIES,
         layout: Layout | None = None,
+        measures: Sequence[str] | None = None,
     ) -> pd.DataFrame:
         """The word table for loaded stimuli, under the `usual` strategies if none is named."""
         if self.words is not None:
@@ -93,6 +110,7 @@ class Theories:
             stimuli,
             grammar=self.grammar,
             strategy=self.strategy or list(usual),
+            measures=measures,
             link=self.link,
             jobs=self.jobs,
             seed=self.seed,
@@ -102,6 +120,7 @@ class Theories:
             language_model=self.language_model,
             task=self.task,
             checks=self.checks,
+            link_for=self.link_for,
         )
 
     def rival(self, theories: Mapping[str, Candidate], words: pd.DataFrame) -> dict[str, Candidate]:
@@ -125,10 +144,10 @@ class Theories:
 
         A table without the newer measures, as the first release wrote it, takes english-1's link.
         """
-        link = link_by_name(name, None, self.grammar, self.task, self.language_model is not None)
+        link = replace(self.link_choice, link=None).by_name(name)
         if self.words is None or not link.lacking(self.words):
             return link
-        return link_by_name(name, None, "english-1", self.task)
+        return LinkChoice(None, "english-1", self.task).by_name(name)
 
     def bundled_times(self, name: str, words: pd.DataFrame) -> pd.Series | None:
         """A strategy's times under its bundled link; None if a measure for that is lacking."""

@@ -28,9 +28,11 @@ from psyparse.incremental.strategies.blame import blaming_user_code
 from psyparse.measures import words as measured
 from psyparse.measures.lexical import word_features
 from psyparse.measures.link import Link
+from psyparse.measures.tasks import TEXT, UNPRICED
 from psyparse.neural.settings import LanguageModel
 from psyparse.simulation.contexts import warn_of_unused_context
-from psyparse.simulation.run import link_for, resolve_strategies
+from psyparse.simulation.links import LinkChoice
+from psyparse.simulation.run import resolve_strategies
 from psyparse.simulation.sentences import Sentence, refuse_long, sentences_of
 
 #: A page holds several trees for each word, so it grows with the square of the sentence.
@@ -89,6 +91,7 @@ def explain(
     seed: int = 0,
     language_model: str | os.PathLike[str] | LanguageModel | None = None,
     checks: Checks = None,
+    link_for: str = TEXT,
 ) -> Explanation:
     """Follow readers through a sentence: their trees, the rivals, each revision and its cause.
 
@@ -111,7 +114,7 @@ def explain(
     language_model
         A causal model's name or folder, whose surprisal is shown beside the grammar's. It also
         gives ``constraint-based`` its expectations.
-    checks
+    checks, link_for
         As for `simulate`.
 
     Examples
@@ -138,7 +141,7 @@ def explain(
         strategies = [each.with_language_model(model.name) for each in strategies]
     warn_of_unused_context(strategies, [context])
     for each in strategies:
-        link = link_for(each, None, grammar)
+        link = LinkChoice(None, grammar, link_for=link_for).for_strategy(each)
         taken = measured.probes_for(link.measures)
         with blaming_user_code(each):
             reader = Reader(
@@ -152,7 +155,8 @@ def explain(
                 trace.notes = notes_on_checks(spare, each, sentence, readings)
         times = _times(traces, sentences, link)
         columns.append(_column(traces, sentences, times, probed[-1], lm_bits))
-        sources.append(link.fitted_on)
+        is_unpriced = "reanalysis_cost" not in link.measures and each.reader_count > 0
+        sources.append(link.fitted_on + f". {UNPRICED}" * is_unpriced)
     name = Path(grammar).name if isinstance(grammar, str | os.PathLike) else "custom"
     table = pd.concat(probed, ignore_index=True)
     story = Story(words, " ".join(context.split()), name, columns, [*dict.fromkeys(sources)], table)

@@ -33,10 +33,19 @@ def _last_word(words: pd.DataFrame) -> np.ndarray:
     return np.array([bool(_CLOSES_SENTENCE.match(str(word))) for word in words["word"]], float)
 
 
-def _misfit(words: pd.DataFrame) -> np.ndarray:
-    """The bits by which a word is less likely here than anywhere: 0 for most words, rare or not."""
+def _excess(words: pd.DataFrame, surprisal: str) -> np.ndarray:
+    """The bits by which a word is less likely here than anywhere: below 0 for most, rare or not."""
     anywhere = (_ZIPF_OF_CERTAINTY - numbers_in(words["log_frequency"])) * np.log2(10)
-    return np.maximum(numbers_in(words["lm_surprisal"]) - anywhere, 0.0)
+    return numbers_in(words[surprisal]) - anywhere
+
+
+def _misfit(words: pd.DataFrame) -> np.ndarray:
+    with np.errstate(invalid="ignore"):
+        return np.logaddexp2(0.0, _excess(words, "surprisal"))
+
+
+def _lm_misfit(words: pd.DataFrame) -> np.ndarray:
+    return np.maximum(_excess(words, "lm_surprisal"), 0.0)
 
 
 def garden_path(words: pd.DataFrame) -> np.ndarray:
@@ -94,7 +103,8 @@ _OF_POSITION = {
 }
 _OF_MEASURES = {
     "garden_path": Derived(_OF_GARDEN_PATH, garden_path),
-    "lm_misfit": Derived(("lm_surprisal", "log_frequency"), _misfit),
+    "misfit": Derived(("surprisal", "log_frequency"), _misfit),
+    "lm_misfit": Derived(("lm_surprisal", "log_frequency"), _lm_misfit),
 }
 _DERIVED = _OF_POSITION | _OF_MEASURES
 BASELINE = ("length", "log_frequency", *_OF_POSITION, "position")

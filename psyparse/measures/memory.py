@@ -2,6 +2,7 @@
 
 Integration and storage are those of Gibson's dependency locality theory. Interference follows Lewis
 and Vasishth: a verb retrieves its subject by cues, and any earlier noun that matches some competes.
+Strain joins the two: the further back a subject lies, the more it costs to tell it from others.
 """
 
 import numpy as np
@@ -23,22 +24,26 @@ from psyparse.dependencies.predicates import (
     unit_of,
 )
 
-MEASURES = ("integration_cost", "storage_cost", "interference", "agreement_error")
+MEASURES = ("integration_cost", "storage_cost", "interference", "agreement_error", "memory_strain")
 #: The activation that a cue spreads if one noun alone matches it, and the noise in activation.
 _STRENGTH, _NOISE = 1.5, 0.45
+#: Strain grows no further beyond this cost of integration.
+_LONGEST_REACH = 8
 _REFERRING = n.ALL_NOUNS | n.VERB_FORMS
 
 
 @njit(cache=True, error_model="numpy")
 def memory_load(
     table: np.ndarray, words: np.ndarray, error: float
-) -> tuple[float, float, float, float]:
+) -> tuple[float, float, float, float, float]:
     """The `MEASURES` at an analysis's last token, in which the checks found this ``error``."""
     parse, last = Parse(table, words), len(table) - 1
-    wrong = agreeing = 0.0
+    wrong = agreeing = confused = 0.0
     if _opens_unit(parse, last, n.TENSED):
-        wrong, agreeing = _retrieval(parse, last)
-    return float(_integration(parse, last)), float(_storage(table)), wrong, error * (1 - agreeing)
+        wrong, agreeing, confused = _retrieval(parse, last)
+    reach = float(_integration(parse, last))
+    strain = confused * min(reach, _LONGEST_REACH) ** 2
+    return reach, float(_storage(table)), wrong, error * (1 - agreeing), strain
 
 
 @lean_helper
@@ -119,11 +124,14 @@ def _matches(parse: Parse, noun: int, verb: int) -> tuple[bool, bool]:
 
 
 @lean_helper
-def _retrieval(parse: Parse, verb: int) -> tuple[float, float]:
-    """The chances that a verb retrieves another noun than its subject, and one that agrees."""
+def _retrieval(parse: Parse, verb: int) -> tuple[float, float, float]:
+    """The chances that a verb retrieves another noun than its subject, and one that agrees.
+
+    Then comes the chance of taking another subject for its own, by that cue alone.
+    """
     subject = subject_of(parse, verb)
     if not NOBODY < subject < verb:
-        return 0.0, 0.0
+        return 0.0, 0.0, 0.0
     subjects = agreeing = 0
     for noun in range(verb):
         if _competes(parse, noun, subject, verb):
@@ -141,4 +149,5 @@ def _retrieval(parse: Parse, verb: int) -> tuple[float, float]:
             total += weight
             wrong += weight * (noun != subject)
             fitting += weight * agrees
-    return (wrong / total, fitting / total) if total else (0.0, 0.0)
+    confused = 1 - 1 / max(subjects, 1)
+    return (wrong / total, fitting / total, confused) if total else (0.0, 0.0, 0.0)

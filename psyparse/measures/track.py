@@ -1,13 +1,13 @@
 """A link's track record: how far off it has been, and on what kinds of contrast."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass
 from typing import Any
 
 import numpy as np
 
-#: The share of held-out effects that a range holds.
-COVERAGE = 0.8
+from psyparse.measures.ranges import Ranges
+
 # Two contrasts are alike if their measures differ by less than this share of their joint size,
 # in ms. The ms that are added to that size make all contrasts with next to no difference alike.
 _ALIKE, _LEAST_MS = 0.3, 40.0
@@ -34,19 +34,23 @@ class TrackRecord:
     Attributes
     ----------
     margin : (float, float)
-        Half the width of an effect's range is so many ms, plus this share of the effect.
+        In a link with no `ranges`: half a range's width is so many ms, plus this share of the
+        effect.
     prices
         Each measure's ms a unit, by which profiles are compared.
     precedents
         The contrasts that the link was fitted on.
     borrowed
         The measures whose coefficients the data of the link's own task could not fix.
+    ranges
+        Where people's effects lie, given the predicted one and its basis.
     """
 
     margin: tuple[float, float] | None
     prices: Mapping[str, float]
     precedents: Sequence[Precedent] = ()
     borrowed: Sequence[str] = ()
+    ranges: Ranges | None = None
 
     @staticmethod
     def from_json(record: Mapping[str, Any]) -> "TrackRecord":
@@ -56,7 +60,19 @@ class TrackRecord:
             {name: float(price) for name, price in record["prices"].items()},
             tuple(Precedent(**each) for each in record["precedents"]),
             tuple(record["borrowed"]),
+            Ranges.from_json(record["ranges"]) if record.get("ranges") else None,
         )
+
+    def to_json(self) -> dict[str, Any]:
+        """Without `ranges`, this is what version 3 of the file holds."""
+        record = asdict(self)
+        return record if self.ranges else {k: v for k, v in record.items() if k != "ranges"}
+
+    def range_of(self, effect: float, basis: str) -> tuple[float, float]:
+        if self.ranges:
+            return self.ranges.around(effect, basis)
+        margin = self.margin[0] + self.margin[1] * abs(effect) if self.margin else np.nan
+        return effect - margin, effect + margin
 
     def misses_like(self, profile: Mapping[str, float]) -> list[Precedent]:
         """The missed precedents that look like a contrast, if they are half of all that do."""

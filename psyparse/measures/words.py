@@ -98,8 +98,8 @@ def _memory_load(trial: Trial) -> Sequence[float]:
     loads = [memory.memory_load(links.table, links.words, links.error) for links in read if links]
     if len(loads) < 2:
         return loads[0] if loads else [nan] * len(memory.MEASURES)
-    integration, storage, interference, error = zip(*loads, strict=True)
-    return sum(integration), storage[-1], sum(interference), sum(error)
+    integration, storage, interference, error, strain = zip(*loads, strict=True)
+    return sum(integration), storage[-1], sum(interference), sum(error), sum(strain)
 
 
 OF_TRIAL: dict[str, Callable[[Trial], float]] = {
@@ -151,11 +151,12 @@ COUNTS = frozenset(
 _LATER = (
     "reanalysis_depth",
     "filled_gap",
-    *memory.MEASURES,
+    *memory.MEASURES[:4],
     COMPETITION,
     REWEIGHING,
     FAILED_CHECKS,
     "referential_cost",
+    *memory.MEASURES[4:],
 )
 MEASURES = tuple(
     dict.fromkeys([*DEFAULT_MEASURES, *(m for m in OF_TRIAL if m not in _LATER), *PROBES, *_LATER])

@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from psyparse.errors import InputError
 from psyparse.neural import require_extra
 
+#: The model whose surprisal predicts experiments best, of those that are quick on a laptop.
+RECOMMENDED = "HuggingFaceTB/SmolLM2-135M"
 _FLAGS = {"true": True, "yes": True, "false": False, "no": False}
 
 

@@ -1,7 +1,9 @@
-"""The effects that a word table predicts, each with a range, and with a caution if one is due."""
+"""The effects that a word table predicts, each with its basis, its range and any caution."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -10,14 +12,19 @@ import pandas as pd
 
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.grammar.load import GrammarSource
+from psyparse.measures.basis import basis_of, is_blind
 from psyparse.measures.link import Link
 from psyparse.measures.link_terms import measures_behind, values_of
-from psyparse.measures.tasks import SELF_PACED, task_named, usual_region
-from psyparse.simulation.links import link_by_name
+from psyparse.measures.tasks import SELF_PACED, TEXT, task_named, usual_region
+from psyparse.simulation.blindness import blind_remark
+from psyparse.simulation.links import LinkChoice
 
 COLUMNS = [
     "strategy", "condition", "control", "items", "roi", "effect", "lower", "upper", "caution",
+    "basis",
 ]  # fmt: skip
+# A table's times may have been rounded to whole ms.
+_ROUNDING_MS = 1.0
 
 
 def predict_effects(
@@ -27,6 +34,7 @@ def predict_effects(
     task: str = SELF_PACED,
     link: Link | str | Path | None = None,
     region: tuple[int, int] | None = None,
+    link_for: str | None = None,
 ) -> pd.DataFrame:
     """Each contrast's simulated effect, with the range in which people's is expected.
 
@@ -34,7 +42,7 @@ def predict_effects(
     ----------
     words : DataFrame
         What `simulate` gave for stimuli with `control` and `critical`.
-    grammar, task, link
+    grammar, task, link, link_for
         What `simulate` was given.
     region : (int, int), optional
         The first and last `roi`. By default 0 to 2, and in the maze the critical word alone.
@@ -43,52 +51,105 @@ def predict_effects(
     -------
     DataFrame
         A row for each strategy and contrast. `effect` is the condition minus its control in ms,
-        summed over the region and averaged over `items`. `lower` to `upper` is as wide as held four
-        in five of the effects whose construction the link had not seen; it is empty for a link
-        with no such record. `caution` names contrasts that look alike and that the link missed.
+        summed over the region and averaged over `items`. `basis` is the link's term that gives the
+        most of it. It is ``none`` where the model sees no difference, and the effect is then no
+        prediction; and it is empty if the table lacks the link's measures. `lower` to `upper` held
+        four in five of the effects with such a basis whose construction the link had not seen; it
+        is empty for a link with no such record. `caution` says in words where the model is blind,
+        or names contrasts that look alike and that the link missed.
     """
     if absent := [name for name in ("strategy", "roi", "predicted_rt") if name not in words]:
         raise InputError(f"the word table has no column {absent[0]!r}")
-    first, last = region or usual_region(task_named(task))
+    task = task_named(task)
+    first, last = region or usual_region(task)
     if first > last:
         raise InputError(f"a region runs forwards; {first} to {last} does not")
-    names, with_model = words["strategy"].unique(), "lm_surprisal" in words
-    links = {name: link_by_name(name, link, grammar, task, with_model) for name in names}
-    return pd.DataFrame(list(_effects(words, links, first, last)), columns=COLUMNS)
+    choice = LinkChoice(link, grammar, task, link_for, "lm_surprisal" in words)
+    links = {
+        name: _link_behind(own, str(name), choice)
+        for name, own in words.groupby("strategy", sort=False)
+    }
+    return effects_of(words, links, task, (first, last))
 
 
-def warn_of_known_misses(words: pd.DataFrame, links: Mapping[str, Link]) -> None:
-    """One warning for each strategy and kind of miss, which names the conditions."""
-    tracked = {name: link for name, link in links.items() if link.track}
-    effects = pd.DataFrame(list(_effects(words, tracked, 0, 0)), columns=COLUMNS)
+def _link_behind(words: pd.DataFrame, strategy: str, choice: LinkChoice) -> Link:
+    """The link that made the times. Another one would give a wrong basis and a wrong range."""
+    open_choice = choice.link is None and choice.link_for is None
+    for each in [choice, *([replace(choice, link_for=TEXT)] if open_choice else [])]:
+        link = each.by_name(strategy)
+        if not _is_usable(link, words):
+            return link
+        times = link.intercept + link.parts(words).sum(axis=1, skipna=False)
+        if not ((times - words["predicted_rt"]).abs() > _ROUNDING_MS).any():
+            return link
+    warnings.warn(
+        f"another link made the times of {strategy}, so its effects have no basis or range; give "
+        "the grammar, task and link that `simulate` was given",
+        PsyparseWarning,
+        stacklevel=3,
+    )
+    return Link(0, {}, "")
+
+
+def _is_usable(link: Link, words: pd.DataFrame) -> bool:
+    needed = {"position", "word"} <= set(words)
+    return bool(link.coefficients) and needed and not link.lacking(words)
+
+
+def effects_of(
+    words: pd.DataFrame, links: Mapping[str, Link], task: str, region: tuple[int, int]
+) -> pd.DataFrame:
+    """`predict_effects`, given each strategy's link."""
+    rows = [
+        (strategy, *row)
+        for strategy, link in links.items()
+        if "control" in words
+        for row in _effects(words[words["strategy"] == strategy], link, task, region)
+    ]
+    return pd.DataFrame(rows, columns=COLUMNS)
+
+
+def warn_of_doubts(words: pd.DataFrame, links: Mapping[str, Link], task: str) -> None:
+    """One warning for each caution, which names the strategies and the conditions."""
+    effects = effects_of(words, links, task, usual_region(task))
     doubtful = effects[effects["caution"] != ""]
+    strategies: dict[tuple[str, str, bool], list[str]] = defaultdict(list)
     for (strategy, caution), rows in doubtful.groupby(["strategy", "caution"], sort=False):
         names = list(rows["condition"].unique())
         shown = ", ".join(names[:4]) + (f" and {len(names) - 4} more" if len(names) > 4 else "")
-        message = f"{strategy} may be wrong about {shown}: {caution}"
+        strategies[shown, caution, is_blind(rows["basis"].iloc[0])].append(strategy)
+    for (shown, caution, blind), (first, *others) in strategies.items():
+        who = first + f" (like {', '.join(others)})" * bool(others)
+        message = f"{who} {'is blind to' if blind else 'may be wrong about'} {shown}: {caution}"
         warnings.warn(message, PsyparseWarning, stacklevel=3)
 
 
 def _effects(
-    words: pd.DataFrame, links: Mapping[str, Link], first: int, last: int
+    words: pd.DataFrame, link: Link, task: str, region: tuple[int, int]
 ) -> Iterator[tuple[Any, ...]]:
-    if "control" not in words:
-        return
-    label = str(first) if first == last else f"{first} to {last}"
-    for strategy, link in links.items():
-        own = words[words["strategy"] == strategy]
-        terms = list(link.track.prices) if link.track else []
-        terms = terms if all(name in own for name in measures_behind(terms)) else []
-        own = own.assign(**{name: values_of(own, name) for name in terms})
-        for (condition, control), pairs in _differences(own, ["predicted_rt", *terms]):
-            times = pairs[pairs["roi"].between(first, last)].dropna(subset="predicted_rt")
-            if times.empty:
-                continue
-            effect = times.groupby("roi")["predicted_rt"].mean().sum()
+    label = str(region[0]) if region[0] == region[1] else f"{region[0]} to {region[1]}"
+    terms = list(link.track.prices) if link.track else []
+    terms = terms if all(name in words for name in measures_behind(terms)) else []
+    parts = link.parts(words) if _is_usable(link, words) else words[[]]
+    in_ms = {f"{term} in ms": term for term in parts}
+    words = words.assign(**{name: values_of(words, name) for name in terms})
+    words = words.assign(**{name: parts[term] for name, term in in_ms.items()})
+    for (condition, control), pairs in _differences(words, ["predicted_rt", *terms, *in_ms]):
+        times = pairs[pairs["roi"].between(*region)].dropna(subset="predicted_rt")
+        if times.empty:
+            continue
+        sums = times.groupby("roi")[["predicted_rt", *in_ms]].mean().sum()
+        effect = sums.pop("predicted_rt")
+        known = in_ms and times[list(in_ms)].notna().all(axis=None)
+        basis = basis_of(sums.rename(in_ms).to_dict(), task) if known else ""
+        if is_blind(basis):
+            both = words["item"].isin(times["item"]) & words["condition"].isin([condition, control])
+            caution = blind_remark(basis, link, words[both])
+        else:
             profile = pairs.loc[pairs["roi"] == 0, terms].mean().fillna(0.0).to_dict()
-            caution = _caution(link, profile) if terms else ""
-            ends = np.round([effect, *link.effect_range(effect)], 1) + 0.0
-            yield strategy, condition, control, times["item"].nunique(), label, *ends, caution
+            caution = _known_misses(link, profile) if terms else ""
+        ends = np.round([effect, *link.effect_range(effect, basis)], 1) + 0.0
+        yield condition, control, times["item"].nunique(), label, *ends, caution, basis
 
 
 def _differences(words: pd.DataFrame, columns: list[str]) -> Any:
@@ -101,7 +162,7 @@ def _differences(words: pd.DataFrame, columns: list[str]) -> Any:
     return pairs.groupby(["condition", "control"], sort=False)
 
 
-def _caution(link: Link, profile: Mapping[str, float]) -> str:
+def _known_misses(link: Link, profile: Mapping[str, float]) -> str:
     missed = link.track.misses_like(profile) if link.track else []
     worst: dict[str, str] = {}
     for each in sorted(missed, key=lambda x: -abs(x.observed - x.predicted)):

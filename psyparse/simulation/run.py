@@ -6,6 +6,7 @@ import os
 import pickle
 import warnings
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -27,12 +28,11 @@ from psyparse.measures import words as measured
 from psyparse.measures.lexical import language_code, word_features
 from psyparse.measures.link import Link
 from psyparse.measures.link_terms import REFERENTIAL_COST
-from psyparse.measures.tasks import SELF_PACED, task_named
+from psyparse.measures.tasks import SELF_PACED, task_named, usual_purpose
 from psyparse.neural.settings import LanguageModel
 from psyparse.simulation.contexts import unseen_context, warn_of_unused_context
-from psyparse.simulation.effects import warn_of_known_misses
-from psyparse.simulation.links import link_for as link_for
-from psyparse.simulation.links import warn_of_borrowing
+from psyparse.simulation.effects import warn_of_doubts
+from psyparse.simulation.links import LinkChoice, warn_of_borrowing
 from psyparse.simulation.reading import Task
 from psyparse.simulation.sentences import refuse_long
 from psyparse.simulation.vocabulary import warn_of_unknown_words
@@ -62,6 +62,7 @@ def simulate(
     language_model: str | os.PathLike[str] | LanguageModel | None = None,
     task: str = SELF_PACED,
     checks: Checks = None,
+    link_for: str | None = None,
 ) -> pd.DataFrame:
     """Read sentences word by word, and predict where readers slow down.
 
@@ -76,7 +77,7 @@ def simulate(
         One or several: names such as ``"beam:width=3"``, or `Strategy` objects.
     measures
         The columns to compute, or ``"all"``. By default, the usual ones and any others that
-        the bundled link uses.
+        the link uses.
     link
         What turns measures into milliseconds. By default, each strategy's bundled link.
     columns
@@ -103,6 +104,9 @@ def simulate(
     checks
         Factors on the weights of the checks that `list_checks` names, such as
         ``{"second-goal": 0}``. The name ``"all"`` stands for every other check.
+    link_for
+        Which of the task's bundled links to use: ``"experiments"``, the default if the stimuli name
+        a critical word, or else ``"text"``.
 
     Returns
     -------
@@ -124,10 +128,16 @@ def simulate(
     source = str(grammar) if bundled else load_grammar(grammar)
     factors = dict(Weights.of(checks, source).factors)
     timed = strategies if "predicted_rt" in wanted else []
-    links = {each.name: link_for(each, link, grammar, task, bool(model)) for each in timed}
+    link_for = link_for or (usual_purpose(table) if link is None else None)
+    choice = LinkChoice(link, grammar, task, link_for, bool(model))
+    links = {each.name: choice.for_strategy(each) for each in timed}
     linked = [name for each in links.values() for name in each.measures]
-    if measures is None and link is None:
-        wanted = tuple(dict.fromkeys([*wanted, *(n for n in linked if n in measured.MEASURES)]))
+    if measures is None:
+        # With those of the link for experiments, a table has the same columns under both links.
+        fuller = [replace(choice, link_for=None).for_strategy(x) for x in timed if link is None]
+        used = [*(name for each in fuller for name in each.measures), *linked]
+        used += ["integration_cost"] * ("memory_strain" in used)  # Earlier releases' tables had it.
+        wanted = tuple(dict.fromkeys([*wanted, *(n for n in used if n in measured.MEASURES)]))
     if measured.LM_SURPRISAL in linked and not model:
         raise InputError("the link needs lm_surprisal: add --language-model with the link's model")
     known = (*measured.MEASURES, measured.LM_SURPRISAL)
@@ -158,8 +168,8 @@ def simulate(
         words.loc[own, "predicted_rt"] = each.predict(words[own])
     _warn_of_failures(words)
     warn_of_unknown_words(words, language)
-    warn_of_borrowing(links.values(), task, words)
-    warn_of_known_misses(words, links)
+    warn_of_borrowing(words, links, task)
+    warn_of_doubts(words, links, task)
     # The measures stand after the word, with the status after those that every table has.
     front = list(words.columns[: words.columns.get_loc("status")])
     core = [name for name in wanted if name in measured.DEFAULT_MEASURES[:6]]

@@ -107,7 +107,7 @@ def test_the_command_asks_for_every_strategy_and_writes_a_report(
     asked = {}
 
     def simulate(stimuli, **options):
-        asked.update(options)
+        asked.update(asked or options)
         return words.merge(stimuli[["item", "condition"]])
 
     monkeypatch.setattr("psyparse.experiments.theories.simulate", simulate)

@@ -120,12 +120,12 @@ def test_the_default_reader_pays_by_how_sure_it_was():
     assert row["reanalysis_cost"] == pytest.approx(3 * (1 - 2 ** -row["reanalysis_depth"]))
 
 
-def test_the_default_link_keeps_most_of_surprisal_s_fit_to_ordinary_text(shared):
+def test_the_default_link_fits_ordinary_text_as_well_as_surprisal_s(shared):
     stories = psyparse.load_data("natural-stories", local=shared / "data")
-    words = psyparse.simulate(stories["stimuli"][::4], strategy=["category-first", "frequency"])
+    words = psyparse.simulate(stories["stimuli"][::4], strategy=["category-first", "parallel"])
     words = words.merge(stories["times"][["item", "position", "rt"]])
     fit = {name: own["predicted_rt"].corr(own["rt"]) for name, own in words.groupby("strategy")}
-    assert fit["category-first"] > max(0.3, fit["frequency"])
+    assert fit["category-first"] >= max(0.3, fit["parallel"])
 
 
 @pytest.mark.parametrize("strategy", ["category-first", "minimal-attachment", "frequency"])

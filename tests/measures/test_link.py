@@ -132,11 +132,15 @@ def test_a_changed_lexicon_or_rule_changes_a_models_fingerprint():
             resolve_link(STORED / "link-2.json", "parallel", changed)
 
 
-def test_bundled_links_are_chosen_by_grammar_and_task(tmp_path, monkeypatch):
-    SPILL.save(tmp_path / "own.json")
-    monkeypatch.setitem(links.BUNDLED_LINKS, "english", {"maze": str(tmp_path / "own.json")})
-    for grammar in (None, "english", BUNDLED["english"], load_grammar("english")):
-        assert resolve_link(None, "parallel", grammar, "Maze") == SPILL
+def test_bundled_links_are_chosen_by_grammar_task_and_purpose():
+    folder = Path(links.__file__).parent / "links"
+    for purpose, file in (("experiments", "english-maze.json"), ("Text", "english-maze-text.json")):
+        stored = Link.load(folder / file, "parallel")
+        for grammar in (None, "english", BUNDLED["english"], load_grammar("english")):
+            assert resolve_link(None, "parallel", grammar, "Maze", purpose) == stored
+    assert "lm_surprisal" in default_link("beam:width=3:language-model").measures
+    with pytest.raises(InputError, match="for experiments or for text, not for 'novels'"):
+        default_link("parallel", link_for="novels")
     first_release = Link.load(Path(links.__file__).parent / "default_links.json", "parallel")
     for grammar in ("textbook", Grammar.from_text("S -> 'a'")):
         assert default_link("parallel", grammar) == first_release

@@ -72,3 +72,20 @@ def test_a_noun_of_the_same_number_competes_by_the_fan_of_that_cue():
     subject, lure = exp((1.5 + shared) / 2 / 0.45), exp(shared / 2 / 0.45)
     found = load("(S (NP (NP the key) (PP of (NP the cabinet))) (VP is", "interference")
     assert found == pytest.approx(lure / (subject + lure))
+
+
+def test_strain_grows_faster_than_the_number_of_embeddings():
+    clause = "(SBAR (WHNP who) (S (NP {}) (VP {})))".format
+    once = f"(NP the senator) {clause('the reporter', 'attacked')}"
+    trees = [
+        "(S (NP the reporter) (VP admitted",
+        f"(S (NP {once}) (VP admitted",
+        f"(S (NP (NP the reporter) {clause(once, 'attacked')}) (VP admitted",
+    ]
+    strains = [load(tree, "memory_strain") for tree in trees]
+    assert strains == pytest.approx([0, 3**2 / 2, 5**2 * 2 / 3])
+
+
+def test_a_long_way_back_is_no_strain_without_a_second_subject():
+    assert load(f"{SUBJECT_VERB} (NP the senator))))) (VP admitted", "memory_strain") == 0
+    assert load("(S (NP (NP the key) (PP of (NP the cabinets))) (VP are", "memory_strain") == 0

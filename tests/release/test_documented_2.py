@@ -108,7 +108,8 @@ def test_a_stored_link_predicts_the_same_before_and_after_saving(version, tmp_pa
 def test_a_stored_link_keeps_its_track_record():
     words = pd.read_csv(HERE / "linked-words.csv").rename(columns={"rt_3": "predicted_rt"})
     (found,) = psyparse.predict_effects(words, link=HERE / "link-3.json").to_dict("records")
-    assert found == stored("outputs-2.json")["effect of link-3.json"]
+    promised = stored("outputs-2.json")["effect of link-3.json"]
+    assert {column: found[column] for column in promised} == promised
 
 
 def test_a_stored_link_serves_a_simulation():

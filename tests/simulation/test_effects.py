@@ -76,11 +76,12 @@ def test_the_maze_is_slower_and_eye_movements_are_quicker():
         psyparse.simulate([HORSE], grammar="textbook", measures="surprisal", task="eeg")
 
 
+@pytest.mark.parametrize("link_for", ["experiments", "text"])
 @pytest.mark.parametrize("task", TASKS)
-def test_no_bundled_cost_speeds_a_reader_up(task):
+def test_no_bundled_cost_speeds_a_reader_up(task, link_for):
     free = {"first_word", "last_word", "position", "log_frequency"}
     for strategy in ("category-first", "constraint-based", "parallel", "*"):
-        rows = default_link(strategy, "english", task).coefficients
+        rows = default_link(strategy, "english", task, link_for).coefficients
         assert all(min(row) >= 0 for name, row in rows.items() if name not in free)
         assert max(rows.get("log_frequency", [0])) <= 0
 
@@ -89,5 +90,5 @@ def test_no_bundled_cost_speeds_a_reader_up(task):
 def test_the_usual_table_has_each_column_that_its_link_needs_once(grammar):
     words = psyparse.simulate([HORSE], grammar=grammar)
     assert words.columns.is_unique
-    link = default_link("category-first", grammar)
+    link = default_link("category-first", grammar, link_for="text")
     assert link.predict(words).tolist() == words["predicted_rt"].tolist()
