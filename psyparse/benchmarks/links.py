@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from psyparse.benchmarks.evidence import CHECKED, Contrasted
+from psyparse.benchmarks.evidence import CHECKED, Contrasted, Text
 from psyparse.benchmarks.model import Model
 from psyparse.benchmarks.rivals import Rival
 from psyparse.benchmarks.verdicts import is_missed
@@ -47,14 +47,17 @@ def _link(rival: Rival, task: str, link_for: str) -> Link:
     texts = [text for text in model.texts if text.task == task]
     level = np.mean([text.mean_time - (text.means * coefficients).sum() for text in texts])
     rows = zip(_names(rival), coefficients.tolist(), strict=True)
-    contrasts = () if link_for == TEXT else model.contrasts
-    studies = list(dict.fromkeys([x.experiment for x in contrasts] + [x.experiment for x in texts]))
+    # The prices in experiments are fitted on what every task's text link leaves.
+    data: Sequence[Contrasted | Text] = (
+        texts if link_for == TEXT else [*model.contrasts, *model.texts]
+    )
+    studies = list(dict.fromkeys(each.experiment for each in data))
     return Link(
         round(level, 3),
         {name: row for name, row in rows if any(row)},
         f"the times of {listing(studies)}" + f", with {rival.lm_term}" * bool(rival.lm_term),
         list(dict.fromkeys(map(source_name, studies))),
-        track=_track(rival, task) if contrasts else None,
+        track=_track(rival, task) if link_for != TEXT and model.contrasts else None,
     )
 
 

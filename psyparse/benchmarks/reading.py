@@ -10,7 +10,7 @@ import pandas as pd
 
 from psyparse.benchmarks.evidence import Evidence, Tables
 from psyparse.benchmarks.people import Readings
-from psyparse.benchmarks.rivals import NEEDS_MODEL, evidence_of
+from psyparse.benchmarks.rivals import evidence_of
 from psyparse.benchmarks.sentences import OF_READER, distinct_sentences, with_unchecked, words_of
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.experiments.loading import Layout
@@ -19,6 +19,7 @@ from psyparse.neural.settings import LanguageModel
 from psyparse.stats.joining import SENTENCE, WORD, displayed_words
 from psyparse.stats.predictions import candidates_from
 
+NEEDS_MODEL = "constraint-based"
 _STIMULI = [*SENTENCE, "sentence", "context", "control", "critical"]
 
 

@@ -13,7 +13,6 @@ from psyparse.errors import InputError
 from psyparse.measures.link_terms import BASELINE, REFERENTIAL_COST, measures_behind, values_of
 from psyparse.stats.prices import Term
 
-NEEDS_MODEL = "constraint-based"
 # The priors' widths for a text link's terms.
 _ROUTINE = {"surprisal": 5.0}
 _OPTIONAL = {"memory_strain": 2.0, "garden_path": 30.0, "reanalysis_cost": 30.0}
@@ -28,8 +27,8 @@ _PRICED = (
     Term("filled_gap", 80, mishap=True),
     Term("agreement_error", 80, mishap=True),
     Term(REFERENTIAL_COST, 80),
-    # In constraint-based alone, difficulty keeps growing with the support for the wrong analysis.
-    Term("reanalysis_depth", 20),
+    # Only a reader that weighs rival analyses has this, which grows with the wrong one's support.
+    Term("reweighing", 30),
 )
 _OF_STRATEGIES = (*_ROUTINE, *(term.name for term in _PRICED))
 # The prior's width for an outside predictor, in ms for each of its standard deviations.
@@ -54,8 +53,7 @@ def evidence_of(strategy: str, tables: Tables, models: Sequence[str] = ()) -> Ev
     words = pd.concat([table for _, table in tables], ignore_index=True)
     if "subject" in words and words["subject"].notna().any():
         raise InputError(f"{strategy} gives a row for each simulated reader; score their means")
-    own = [x for x in _OF_STRATEGIES if x != "reanalysis_depth" or strategy == NEEDS_MODEL]
-    own = [name for name in own if _varies(words, name)]
+    own = [name for name in _OF_STRATEGIES if _varies(words, name)]
     if "garden_path" in own and "reanalysis_cost" in own:
         own.remove("reanalysis_cost")
     if not own:

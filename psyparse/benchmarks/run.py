@@ -13,10 +13,10 @@ from psyparse.benchmarks import by_item
 from psyparse.benchmarks.collection import Collection, Local, read_collection
 from psyparse.benchmarks.effects import Model, Study
 from psyparse.benchmarks.item_report import scores_text
-from psyparse.benchmarks.reading import read_folder, read_labelled, with_strategies
+from psyparse.benchmarks.reading import NEEDS_MODEL, read_folder, read_labelled, with_strategies
 from psyparse.benchmarks.report import board_text, write_report
 from psyparse.benchmarks.results import BenchmarkResults
-from psyparse.benchmarks.rivals import NEEDS_MODEL, rivals
+from psyparse.benchmarks.rivals import rivals
 from psyparse.benchmarks.scoreboard import Scoreboard, score_collection
 from psyparse.benchmarks.targets import targets_from_effects
 from psyparse.data.public import catalogue as public

@@ -20,7 +20,8 @@ from psyparse.stats.joining import SENTENCE, WORD
 #: What a link may need of a reader. Earlier releases' links need the last two.
 OF_READER = (
     "surprisal", "reanalysis", "reanalysis_cost", "reanalysis_depth", "filled_gap",
-    "agreement_error", "memory_strain", "referential_cost", "nodes_added", "integration_cost",
+    "agreement_error", "memory_strain", "referential_cost", "reweighing", "nodes_added",
+    "integration_cost",
 )  # fmt: skip
 #: Before a measure's name: its value when the checks for the sentence's own kind are off.
 UNCHECKED = "unchecked_"

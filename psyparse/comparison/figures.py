@@ -3,6 +3,7 @@
 Each plotting function draws on `ax`, or on a new figure, and returns the axes. None shows it.
 """
 
+import textwrap
 from typing import Any
 
 import numpy as np
@@ -101,8 +102,10 @@ def plot_effects(
         if own[prediction].notna().any():
             entries.append((points, simulated_label(name)))
     if blind:
-        said = label_text(f"No difference seen by {', '.join(blind)}", 80)
-        ax.text(0.02, 0.98, said, transform=ax.transAxes, va="top", fontsize="small", wrap=True)
+        who = "any theory" if len(blind) == len(strategies) else ", ".join(blind)
+        said = textwrap.fill(label_text(f"No difference seen by {who}", 80), 24)
+        paper = {"facecolor": "white", "alpha": 0.8, "linewidth": 0, "pad": 1}
+        ax.text(0.98, 0.98, said, transform=ax.transAxes, ha="right", va="top", size=7, bbox=paper)
     if with_marker:
         x = placebo["roi"].to_numpy(float) + offset + len(strategies) * width
         ax.vlines(x, 0, placebo["marker"], color=_REFERENCE, linewidth=1, linestyle=":")

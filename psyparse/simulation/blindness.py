@@ -5,7 +5,7 @@ import pandas as pd
 from psyparse.measures.basis import NONE
 from psyparse.measures.link import Link
 from psyparse.measures.link_terms import REFERENTIAL_COST
-from psyparse.measures.words import LM_SURPRISAL
+from psyparse.measures.words import LM_SURPRISAL, REWEIGHING
 from psyparse.neural.settings import RECOMMENDED
 
 
@@ -30,6 +30,6 @@ def _what_might_see(link: Link, sentences: pd.DataFrame) -> str:
         ways.append("--strategy discourse, which reads the contexts")
     if LM_SURPRISAL not in link.measures:
         ways.append(f"--language-model {RECOMMENDED}, which notices ill-fitting words")
-    if "reanalysis_depth" not in link.coefficients:
+    if REWEIGHING not in link.measures:
         ways.append("--strategy constraint-based, which knows meanings")
     return f"What might see one: {'; or '.join(ways or ['a pilot experiment'])}"
