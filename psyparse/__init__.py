@@ -46,6 +46,8 @@ _HOMES = {
     # Files
     "read_stimuli": "data.stimuli",
     "read_times": "data.times",
+    "read_results": "data.times",
+    "Recipe": "data.recipes.rules",
     "by_region": "data.regions",
     "recover_stimuli": "data.recovery",
     "list_data": "data.public.catalogue",

@@ -84,6 +84,11 @@ def read_text(path: str | os.PathLike[str], encoding: str | None = None) -> str:
 
 def decode(content: bytes, place: str, encoding: str | None = None) -> str:
     """The text in `content`, as `read_text` gives it; `place` names it in messages."""
+    return decoded(content, place, encoding)[0]
+
+
+def decoded(content: bytes, place: str, encoding: str | None = None) -> tuple[str, str]:
+    """The same, and the encoding that it was in."""
     marked = next((name for mark, name in _MARKS if content.startswith(mark)), None)
     known = marked or encoding or _unmarked_utf16(content)
     if known is None and b"\0" in content:
@@ -96,13 +101,13 @@ def decode(content: bytes, place: str, encoding: str | None = None) -> str:
         line = content[: error.start].decode(known or "utf-8", "replace").count("\n") + 1
         if known:
             raise InputError(f"{place}, line {line}: not valid {known} text") from None
-        text = _decode_code_page(content, f"{place}, line {line}", error.start)
+        text, known = _decode_code_page(content, f"{place}, line {line}", error.start)
     if "\0" in text:
         raise NotTextError(f"{place}: not a text file")
     # Files joined end to end keep their marks; DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
-    return unicodedata.normalize("NFC", text)
+    return unicodedata.normalize("NFC", text), known or "utf-8"
 
 
 def _unmarked_utf16(content: bytes) -> str | None:
@@ -113,7 +118,7 @@ def _unmarked_utf16(content: bytes) -> str | None:
     return None
 
 
-def _decode_code_page(content: bytes, place: str, first_doubt: int) -> str:
+def _decode_code_page(content: bytes, place: str, first_doubt: int) -> tuple[str, str]:
     """No file names its code page, so a reading is taken only if it looks right, and aloud."""
     for codec, name in _CODE_PAGES.items():
         text = content.decode(codec, "replace")
@@ -126,7 +131,7 @@ def _decode_code_page(content: bytes, place: str, first_doubt: int) -> str:
                 PsyparseWarning,
                 stacklevel=2,
             )
-            return text
+            return text, codec
     from charset_normalizer import from_bytes
 
     guess = from_bytes(content[first_doubt : first_doubt + _SAMPLE_BYTES]).best()

@@ -56,6 +56,7 @@ def read_folder(
     language: str = "en",
 ) -> Read:
     """Each distinct sentence once. `models` are further language models than the theories' own."""
+    _require_language(collection, theories)
     sentences, layout = distinct_sentences(collection), Layout(None, None, "none", language)
     if (words := theories.words) is None:
         with warnings.catch_warnings():
@@ -82,6 +83,7 @@ def read_folder(
 
 def read_labelled(collection: Sequence[Readings], theories: Theories, layout: Layout) -> Read:
     """Every stimulus under its own labels, which no two of these experiments share."""
+    _require_language(collection, theories)
     parts = [each.stimuli for each in collection]
     stimuli = parts[0] if len(parts) == 1 else pd.concat([x[_STIMULI] for x in parts])
     if (words := theories.words) is None:
@@ -96,6 +98,12 @@ def read_labelled(collection: Sequence[Readings], theories: Theories, layout: La
             own = own if each.outside is None else own.merge(each.outside, "left", WORD)
             tables.setdefault(name, []).append((each, own))
     return Read(words, tables, _own_model(theories, words))
+
+
+def _require_language(collection: Sequence[Readings], theories: Theories) -> None:
+    for each in collection:
+        if wrong := theories.wrong_language(each.stimuli):
+            raise InputError(f"{each.name}: {wrong}")
 
 
 def _own_model(theories: Theories, words: pd.DataFrame) -> dict[str, str]:

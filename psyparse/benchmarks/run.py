@@ -22,6 +22,7 @@ from psyparse.benchmarks.targets import targets_from_effects
 from psyparse.data.public import catalogue as public
 from psyparse.data.stimuli import read_stimuli
 from psyparse.data.tables.frames import Source, write_table
+from psyparse.data.times import RecipeSource
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.experiments.inputs import REPORT, name_of, results_folder
 from psyparse.experiments.loading import Layout, TimesSource, load_experiment
@@ -86,6 +87,9 @@ def benchmark(
     language_model: Any = None,
     task: str = SELF_PACED,
     checks: Mapping[str, float] | None = None,
+    headers: str | Sequence[str] | None = None,
+    where: str | Sequence[str] = (),
+    recipe: RecipeSource = None,
 ) -> Benchmark | Scoreboard:
     """Score strategies on human data, with every prediction fitted without what it predicts.
 
@@ -112,8 +116,8 @@ def benchmark(
         Headers that are no usual synonym (``{"rt": "Latency"}``), and a code page.
     region_mark, language
         As for `simulate`.
-    measure
-        Which times to take from an eye-tracker's report, as for `read_times`.
+    measure, headers, where, recipe
+        As for `read_times`.
     include
         Public data sets to fit and score along with a folder: ``"sap"``, ``"natural-stories"``.
     language_model
@@ -131,7 +135,9 @@ def benchmark(
     several = language_model if isinstance(language_model, list | tuple) else [language_model]
     first, *more = several or [None]
     theories = Theories(grammar, strategy, words, None, jobs, seed, progress, task, first, checks)
-    layout = Layout(columns or None, encoding, region_mark, language, measure)
+    layout = Layout(
+        columns or None, encoding, region_mark, language, measure, headers, where or (), recipe
+    )
     if times is not None and effects is not None:
         raise InputError("give either reading times or effects, not both")
     is_own = times is not None or effects is not None
@@ -155,7 +161,7 @@ def benchmark(
     elif is_own:
         limits, also = Preprocessing().for_task(task), (effects, *theories.sources)
         experiment = load_experiment(
-            data, times, predictors, layout=layout, preprocessing=limits, also=also
+            data, times, predictors, layout=layout, preprocessing=limits, also=also, task=task
         )
         collection = Collection()
         name = name_of(effects if times is None else times, "these data")

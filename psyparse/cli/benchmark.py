@@ -7,7 +7,16 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from psyparse.cli.common import EyeMeasure, Language, RegionMark, emit_table, pairs
+from psyparse.cli.common import (
+    EyeMeasure,
+    Headers,
+    Language,
+    RecipeIn,
+    RegionMark,
+    Where,
+    emit_table,
+    pairs,
+)
 from psyparse.cli.compare import Column, Encoding, Grammar, Jobs, Seed
 from psyparse.cli.options import Checks, check_factors
 from psyparse.cli.printing import Task
@@ -71,6 +80,9 @@ def benchmark(
     ] = None,
     check: Checks = None,
     task: Task = None,
+    headers: Headers = None,
+    where: Where = None,
+    recipe: RecipeIn = None,
 ) -> None:
     """Score strategies on held-out human data."""
     from psyparse.benchmarks import run as benchmarking
@@ -101,6 +113,9 @@ def benchmark(
             checks=check_factors(check),
             task=task or "self-paced",
             include=include or (),
+            headers=headers,
+            where=where or (),
+            recipe=recipe,
             progress=progress,
         )
     if sys.stdout.isatty():

@@ -31,6 +31,20 @@ EyeMeasure = Annotated[
         "or total.",
     ),
 ]
+Headers = Annotated[
+    str | None, Option(metavar="A,B,C", help="Names for the columns of times that have no header.")
+]
+Where = Annotated[
+    list[str] | None,
+    Option(metavar="COLUMN=VALUE", help="The rows of times to keep; also with !=. Repeatable."),
+]
+RecipeIn = Annotated[
+    Path | None, Option("--recipe", metavar="FILE.toml", help="Read the times by this recipe.")
+]
+RecipeOut = Annotated[
+    Path | None,
+    Option(metavar="FILE.toml", help="Write every decision about how the times were read."),
+]
 ByRegion = Annotated[
     str | None, Option(metavar="HOW", help="One row a region: the sum or mean of its words.")
 ]
@@ -46,6 +60,16 @@ def pairs(options: Iterable[str] | None) -> dict[str, str]:
         if mapping.setdefault(name, value) != value:
             raise InputError(f"{name} is given twice, as {mapping[name]!r} and as {value!r}")
     return mapping
+
+
+def check_recipe_out(path: Path | None, inputs: Iterable[object]) -> None:
+    """Refuse, before any work is done, what would be refused after it."""
+    from psyparse.files import refuse_overwriting
+
+    if path and path.suffix.lower() != ".toml":
+        raise InputError(f"{path}: a recipe is a TOML file, so end the name in .toml")
+    if path:
+        refuse_overwriting(path, inputs)
 
 
 def emit_table(frame: "pd.DataFrame", out: Path | None, inputs: Iterable[object] = ()) -> None:

@@ -8,7 +8,18 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from psyparse.cli.common import ByRegion, EyeMeasure, Language, RegionMark, pairs
+from psyparse.cli.common import (
+    ByRegion,
+    EyeMeasure,
+    Headers,
+    Language,
+    RecipeIn,
+    RecipeOut,
+    RegionMark,
+    Where,
+    check_recipe_out,
+    pairs,
+)
 from psyparse.cli.options import Checks, LanguageModel, LinkFor, check_factors
 from psyparse.cli.printing import FigureWidth, FontSize, Greyscale, Task, paragraph
 from psyparse.cli.progress import progress_bar
@@ -117,6 +128,10 @@ def compare(
     font_size: FontSize = 9,
     greyscale: Greyscale = False,
     link_for: LinkFor = None,
+    headers: Headers = None,
+    where: Where = None,
+    recipe: RecipeIn = None,
+    recipe_out: RecipeOut = None,
 ) -> None:
     """Test simulated reading against people's times.
 
@@ -128,7 +143,8 @@ def compare(
     from psyparse.report.figures import FigureStyle
     from psyparse.stats.preprocessing import USUAL_MAX, USUAL_MIN, Preprocessing
 
-    inputs = input_files(stimuli, predictors, grammar, lexicon, strategy, times=times)
+    inputs = input_files(stimuli, predictors, grammar, lexicon, strategy, recipe, times=times)
+    check_recipe_out(recipe_out, inputs)
     check_outputs(out, [*comparison.OUTPUTS, *["formula.csv"] * bool(formula)], inputs)
     named = [(a.strip(), b.strip()) for a, _, b in (x.partition(",") for x in interaction or ())]
     style = FigureStyle(figure_width, font_size, greyscale)
@@ -157,9 +173,14 @@ def compare(
             language_model=language_model,
             checks=check_factors(check),
             link_for=link_for,
+            headers=headers,
+            where=where or (),
+            recipe=recipe,
             progress=progress,
         )
     report = replace(result, inputs=(*result.inputs, *inputs)).save(out, style)
+    if recipe_out and result.recipe:
+        result.recipe.save(recipe_out, inputs)
     for finding in result.findings:
         print(paragraph(finding), end="\n\n")
     print(f"Open {report}")

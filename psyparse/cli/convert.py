@@ -6,7 +6,16 @@ from typing import Annotated
 
 import typer
 
-from psyparse.cli.common import EyeMeasure, emit_table, pairs
+from psyparse.cli.common import (
+    EyeMeasure,
+    Headers,
+    RecipeIn,
+    RecipeOut,
+    Where,
+    check_recipe_out,
+    emit_table,
+    pairs,
+)
 from psyparse.errors import InputError
 
 
@@ -30,27 +39,51 @@ def convert(
         str | None, typer.Option(help="The files' code page, if it is not a western one.")
     ] = None,
     measure: EyeMeasure = None,
+    headers: Headers = None,
+    where: Where = None,
+    recipe: RecipeIn = None,
+    recipe_out: RecipeOut = None,
+    ledger_out: Annotated[
+        Path | None, typer.Option(help="Also write what became of each row of the files.")
+    ] = None,
 ) -> None:
     """Turn experiment software's output into the reading-time table."""
     from psyparse.data.recovery import recover_stimuli
     from psyparse.data.sample import sample_trial
     from psyparse.data.stimuli import read_stimuli
-    from psyparse.data.times import ItemsFileError, files_in, read_times
+    from psyparse.data.times import ItemsFileError, files_in, read_results
     from psyparse.files import refuse_overwriting
 
-    inputs = files_in(raw)
-    for path in filter(None, (out, stimuli_out)):
+    inputs = [*(path for path in files_in(raw) if path in raw or path.suffix != ".toml"), recipe]
+    outputs = [path for path in (out, stimuli_out, ledger_out) if path]
+    for path in outputs:
         refuse_overwriting(path, inputs)
-    if out and stimuli_out and out.resolve() == stimuli_out.resolve():
-        raise InputError(f"{out}: --out and --stimuli-out need different files")
+    check_recipe_out(recipe_out, inputs)
+    if len({path.resolve() for path in outputs}) < len(outputs):
+        raise InputError(
+            f"{outputs[-1]}: --out, --stimuli-out and --ledger-out need different files"
+        )
     try:
-        times = read_times(raw, pairs(column), encoding, measure=measure)
+        read = read_results(
+            raw,
+            pairs(column),
+            encoding,
+            measure=measure,
+            headers=headers,
+            where=where or (),
+            recipe=recipe,
+        )
     except ItemsFileError:
         if len(raw) > 1:
             raise
         emit_table(read_stimuli(raw[0], pairs(column), encoding), stimuli_out or out, inputs)
         print(f"{raw[0]} holds items: wrote its stimuli, and no times", file=sys.stderr)
         return
+    times = read.times
+    if recipe_out:
+        read.recipe.save(recipe_out, inputs)
+    if ledger_out:
+        emit_table(read.ledger, ledger_out, inputs)
     if stimuli_out:
         emit_table(recover_stimuli(times), stimuli_out, inputs)
     whole = (times["rt"].dropna() % 1 == 0).all() and times["rt"].abs().max() < 2**53
@@ -62,7 +95,9 @@ def convert(
         for name in ("subject", "item", "condition")
         if name in times
     ]
-    print(f"times: {len(times):,}", *counts, sep=", ", file=sys.stderr)
+    lost = [f"{x.dropped:,} {x.step}" for x in read.book.steps().itertuples() if x.dropped]
+    end = f"; rows left out: {', '.join(lost)}\n" if lost else "\n"
+    print(f"times: {len(times):,}", *counts, sep=", ", end=end, file=sys.stderr)
     print(sample_trial(times), file=sys.stderr)
 
 

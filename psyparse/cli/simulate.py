@@ -145,6 +145,7 @@ def register(app: Typer) -> None:
         from psyparse.measures.tasks import UNPRICED
         from psyparse.simulation import run as simulation
         from psyparse.simulation.effects import predict_effects
+        from psyparse.simulation.vocabulary import wrong_language
 
         inputs = [stimuli, grammar, lexicon, link, *(s.rpartition(":")[0] for s in strategy or ())]
         if out:
@@ -185,7 +186,14 @@ def register(app: Typer) -> None:
             )
         table = regions.by_region(words, how=by_region) if by_region else words
         effects, remarks = None, []
-        if {"predicted_rt", "control"} <= set(words):
+        said = (
+            words.drop_duplicates(["item", "condition", "position"])
+            .groupby(["item", "condition"], sort=False)["word"]
+            .agg(" ".join)
+        )
+        if wrong_language(said, parser):
+            pass  # `simulate` has said that its predictions mean nothing.
+        elif {"predicted_rt", "control"} <= set(words):
             effects = predict_effects(
                 words, grammar=parser, task=task, link=link, link_for=link_for
             )

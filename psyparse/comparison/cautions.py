@@ -20,7 +20,7 @@ def cautions(
             f"A word's median time is {median:.0f} ms, which is slow for self-paced reading. If "
             "this was a maze, give --task maze."
         )
-    if (share := times.exclusions["remaining"].iloc[-1] / times.matched) < 0.9:
+    if (share := times.ledger.steps()["remaining"].iloc[-1] / times.matched) < 0.9:
         notes.append(f"Preprocessing dropped {1 - share:.0%} of the matched times.")
     if joined["n_words"].max() > 1:
         limited = "each word" if preprocessing.by_region else "the whole region"

@@ -9,6 +9,7 @@ import pandas as pd
 from psyparse.comparison.predicting import column_suffixes
 from psyparse.comparison.results import Results
 from psyparse.comparison.verdicts import verdicts
+from psyparse.data.ledger import NO_WORD, UNSELECTED
 from psyparse.measures.basis import NONE
 from psyparse.measures.sources import citations
 from psyparse.report.pages import counted, interval, listing, number, p_value
@@ -31,6 +32,7 @@ def findings(results: Results) -> list[str]:
     # A design's last test is that of its whole region.
     overall = crossed.drop_duplicates(DESIGN, keep="last")
     simple = overall[overall["minus_condition"].isna()].set_index(CONTRAST)
+    paragraphs += [f"No theory is judged here: {results.unjudged}."] * bool(results.unjudged)
     paragraphs += _factorial(results)
     for key, effects in contrasts[:MAX_DRAWN]:
         test = simple.loc[key] if key in simple.index else None
@@ -51,7 +53,8 @@ def findings(results: Results) -> list[str]:
         if len(contrasts) <= _MAX_REFITTED:
             paragraphs += [_refitted(effects) for _, effects in contrasts]
     lacking = results.words["predicted_rt"].isna().groupby(results.words["strategy"], sort=False)
-    if gaps := [f"{share:.1%} under {name}" for name, share in lacking.mean().items() if share]:
+    gaps = [f"{share:.1%} under {name}" for name, share in lacking.mean().items() if share]
+    if gaps and not results.unjudged:
         paragraphs.append(
             f"Some words have no predicted time, since a measure is missing there or just before: "
             f"{listing(gaps)}. Predicted effects and scores rest on the other words alone."
@@ -226,12 +229,20 @@ def _interaction(test: pd.Series, unit: str) -> str:
 
 
 def _sample(results: Results) -> str:
-    read, *_, kept = results.exclusions["remaining"]
+    read, aside, steps = results.steps
     who = counted(results.joined["item"].nunique(), "item")
     if "subject" in results.joined:
         who = f"{counted(results.joined['subject'].nunique(), 'subject')} and {who}"
-    unmatched = len(results.unmatched)
+    lost = [f"{count:,} {step}" for step, count in steps.items() if count]
     return (
-        f"This rests on {kept:,} of {read:,} times, from {who}: {unmatched:,} did not match the "
-        f"stimuli, and preprocessing dropped {read - kept - unmatched:,}."
+        f"This rests on {read - sum(steps.values()):,} of {read:,} times, from {who}."
+        + f" Left out were {listing(lost or [''])}." * bool(lost)
+        + set_aside(aside)
     )
+
+
+def set_aside(aside: dict[str, int]) -> str:
+    """A further sentence on the rows that were never the experiment's times; empty for none."""
+    names = {NO_WORD: "for questions and other screens", UNSELECTED: "that were not selected"}
+    parts = [f"{counted(count, 'row')} {names.get(step, step)}" for step, count in aside.items()]
+    return f" The files also hold {listing(parts)}." if parts else ""

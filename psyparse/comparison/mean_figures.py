@@ -27,6 +27,7 @@ from psyparse.report.figures import (
     open_axes,
     simulated_label,
 )
+from psyparse.report.lettering import drawable
 
 MAX_EXPERIMENTS = 8
 # So many words or regions are drawn on each side of the tested ones, or from a sentence's start.
@@ -223,7 +224,7 @@ def _example_labels(rows: pd.DataFrame, inches: float) -> tuple[list[str], dict[
     """The example's text at each place, and how it has to be set in order to fit."""
     own = example_rows(rows)
     versions = own.groupby("x")["word"]
-    texts = versions.agg(merge_versions).astype(object)
+    texts = versions.agg(merge_versions).map(drawable).astype(object)
     texts = texts.mask(versions.size() < len(own.drop_duplicates(CELL)), "(" + texts + ")")
     texts = texts.reindex(range(rows["x"].min(), rows["x"].max() + 1), fill_value="")
     phrases = texts.str.contains(" ").any()

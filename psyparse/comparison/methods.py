@@ -8,8 +8,9 @@ from importlib.metadata import version
 import pandas as pd
 
 from psyparse import __version__
-from psyparse.comparison.findings import bundled_origin, drawn_model
+from psyparse.comparison.findings import bundled_origin, drawn_model, set_aside
 from psyparse.comparison.results import Results
+from psyparse.data.ledger import SKIPPED, UNMATCHED
 from psyparse.experiments.theories import CHECKS_SETTING
 from psyparse.measures.sources import known_sources
 from psyparse.report.figures import without_file
@@ -48,7 +49,7 @@ def methods_text(
     sections = {
         "Data and exclusions": _data(results, steps, task),
         "Statistical analysis": _tests(results, steps),
-        "Simulations": _simulations(results, settings),
+        "Simulations": "" if results.unjudged else _simulations(results, settings),
         "Caption for the figure of means": caption(results),
     }
     text = "".join(f"## {title}\n\n{body}\n\n" for title, body in sections.items() if body)
@@ -58,27 +59,30 @@ def methods_text(
 
 
 def _data(results: Results, steps: Preprocessing, task: str | None) -> str:
-    joined, ledger = results.joined, results.exclusions
-    read = ledger["remaining"].iloc[0]
+    joined, (read, aside, dropped) = results.joined, results.steps
     kind = {None: "reading", "self-paced": "self-paced reading"}.get(task, task)
     simulated = "simulated " * (results.readers != "People")
-    parts = [f"The data were {read:,} {simulated}{kind} times."]
-    dropped = ledger[ledger["dropped"] > 0]
+    parts = [f"The data were {read:,} {simulated}{kind} times.{set_aside(aside)}"]
+    if skipped := dropped.get(SKIPPED):
+        parts[0] = (
+            f"Readers skipped {skipped:,} of {read:,} words or regions "
+            f"({_percent(skipped / read)}), so the data were {read - skipped:,} {simulated}{kind} "
+            f"times.{set_aside(aside)}"
+        )
+        read -= dropped.pop(SKIPPED)
     counts = [
-        f"{counted(count, 'time')} {step} ({_percent(count / read)})"
-        for step, count in zip(dropped["step"], dropped["dropped"], strict=True)
+        f"{counted(n, 'time')} {step} ({_percent(n / read)})" for step, n in dropped.items() if n
     ]
     if counts:
         parts.append(f"We excluded{', in this order,' * (len(counts) > 1)} {listing(counts)}.")
-    criteria = ledger.iloc[2:]  # The first two rows are those read and those not matched.
-    if idle := list(criteria["step"][criteria["dropped"] == 0]):
+    if idle := [step for step, count in dropped.items() if not count and step != UNMATCHED]:
         parts.append(f"There were no times {', and none '.join(idle)}.")
     who = counted(joined["item"].nunique(), "item")
     if fillers := joined["item"].nunique() - joined.dropna(subset="roi")["item"].nunique():
         who += f" ({fillers:,} of them with no critical word)" * bool(joined["roi"].notna().any())
     if "subject" in joined:
         who = f"{counted(joined['subject'].nunique(), f'{simulated}participant')} and {who}"
-    left = counted(ledger["remaining"].iloc[-1], "time")
+    left = counted(read - sum(dropped.values()), "time")
     parts.append(f"{'This left' if counts else 'We analysed all'} {left}, from {who}.")
     if steps.by_region:
         how = "summed" if steps.by_region == "sum" else "averaged"

@@ -132,6 +132,8 @@ def power(
         theories = Theories(
             grammar, strategy, None, link, jobs, seed, None, task, language_model, checks, link_for
         )
+        if wrong := theories.wrong_language(sentences):
+            raise InputError(f"{place}: {wrong}; or give the effect yourself with --effect")
         words = theories.read(sentences, [DEFAULT_STRATEGY], layout)
         cases = _predicted_cases(words, list(designs), region, theories)
     else:

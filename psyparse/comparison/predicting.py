@@ -35,12 +35,15 @@ class Models:
         Their scores, links and fits.
     rivals
         The candidates that are no strategy: a language model, and outside predictors.
+    unjudged
+        Why the strategies predict nothing here, if they do not.
     """
 
     candidates: dict[str, Candidate]
     marker: pd.DataFrame | None
     refitted: Predictions
     rivals: tuple[str, ...]
+    unjudged: str = ""
 
     def columns(self) -> dict[str, str]:
         """Each prediction's column in a table of results, and its column in the joined table."""
@@ -78,12 +81,16 @@ def predict(
     references = {BASELINE_NAME: baselines.baseline(words)}
     if contrasts:
         references[MARKER] = baselines.marker(words, experiment.stimuli)
-    refitted = refit(
-        references | candidates, means.assign(in_region=means.index.isin(region)), times.name
-    )
+    # Of sentences in another language than the grammar's, only outside predictors can tell.
+    unjudged = theories.wrong_language(experiment.stimuli)
+    judged = {name: each for name, each in candidates.items() if name in outside or not unjudged}
+    in_region = means.assign(in_region=means.index.isin(region))
+    refitted = refit(references | judged, in_region, times.name) if judged else Predictions([])
 
     for name, candidate in candidates.items():
-        bundled = None if name in outside else theories.bundled_times(name, candidate.words)
+        bundled = (
+            None if name in outside or unjudged else theories.bundled_times(name, candidate.words)
+        )
         origin = "" if bundled is None else theories.bundled_link(name).fitted_on
         bundled = np.nan if bundled is None else bundled
         table = candidate.words.assign(
@@ -100,7 +107,7 @@ def predict(
         if name not in outside
     }
     marker = words.assign(predicted_rt=refitted.times[MARKER]) if MARKER in refitted.times else None
-    return Models(candidates, marker, replace(refitted, links=links), outside)
+    return Models(candidates, marker, replace(refitted, links=links), outside, unjudged)
 
 
 def on_segments(words: pd.DataFrame, segments: pd.DataFrame) -> pd.DataFrame:

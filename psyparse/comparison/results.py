@@ -6,6 +6,8 @@ from typing import Any
 
 import pandas as pd
 
+from psyparse.data.ledger import ASIDE
+from psyparse.data.recipes.rules import Recipe
 from psyparse.measures.link import Link
 from psyparse.stats.factorial import Factorial
 from psyparse.stats.mixed import MixedFit
@@ -58,6 +60,12 @@ class Results:
         The mixed models behind those, and notes on their coding.
     methods, r_script : str
         A methods section in Markdown, and an R script that refits the mixed models.
+    ledger : DataFrame
+        The `file`, `row` and `fate` of every time and other row, which `exclusions` counts.
+    recipe : Recipe
+        How the files were read.
+    unjudged : str
+        Why no theory is judged, if none is.
     sources, seen : tuple of str
         The data sets behind the bundled links, and those of them that hold these very sentences.
     """
@@ -86,11 +94,22 @@ class Results:
     r_script: str = ""
     sources: tuple[str, ...] = ()
     seen: tuple[str, ...] = ()
+    ledger: pd.DataFrame = field(default_factory=pd.DataFrame)
+    recipe: Recipe | None = None
+    unjudged: str = ""
 
     @property
     def unit(self) -> str:
         """What `roi` counts: "word", or "region" if times cover several words."""
         return "region" if self.joined["n_words"].max() > 1 else "word"
+
+    @property
+    def steps(self) -> tuple[int, dict[str, int], dict[str, int]]:
+        """How many times were the experiment's, the rows set aside, and the exclusions by step."""
+        counts = self.exclusions.iloc[1:].set_index("step")["dropped"]
+        aside = counts[counts.index.isin(ASIDE)]
+        own = self.exclusions["remaining"].iloc[0] - aside.sum()
+        return int(own), aside.to_dict(), counts.drop(aside.index).to_dict()
 
     @property
     def fitted_here(self) -> bool:

@@ -19,6 +19,7 @@ from psyparse.comparison.predicting import joined_table, on_segments, predict, w
 from psyparse.comparison.report import FIGURES, write_report
 from psyparse.comparison.results import Results
 from psyparse.data.tables.frames import Source, write_table
+from psyparse.data.times import RecipeSource
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.experiments.inputs import REPORT, name_of, results_folder
 from psyparse.experiments.loading import Layout, TimesSource, load_experiment
@@ -45,8 +46,9 @@ class _UsualRegion(tuple[int, int]):
 USUAL_REGION = _UsualRegion((0, 2))
 _TABLES = (
     "words", "effects", "models", "tests", "joined", "exclusions", "unmatched", "means",
-    "factorial", "factorial_span", "simple_effects",
+    "factorial", "factorial_span", "simple_effects", "ledger",
 )  # fmt: skip
+RECIPE = "recipe.toml"
 # refit.csv is what the R script writes, beside itself.
 OUTPUTS = (
     *(f"{name}.csv" for name in _TABLES), "link.json", "methods.md", "refit.R", "refit.csv",
@@ -135,6 +137,11 @@ class Comparison(Results):
                 note, coding = "; ".join(fit.notes), "; ".join(fit.coding)
                 terms = fit.terms.assign(formula=fit.formula, note=note, coding=coding)
                 write_table(terms, scratch / "formula.csv")
+            # A recipe that was read from this very place is the user's, and stays as it is.
+            if self.recipe and (Path(folder) / RECIPE).resolve() not in {
+                Path(str(x)).resolve() for x in self.inputs
+            }:
+                self.recipe.save(scratch / RECIPE)
             (scratch / "methods.md").write_text(self.methods, encoding="utf-8")
             (scratch / "refit.R").write_text(self.r_script, encoding="utf-8")
             write_report(self, scratch, style or FigureStyle())
@@ -164,6 +171,9 @@ def compare(
     example: str | Sequence[str] = (),
     checks: Mapping[str, float] | None = None,
     link_for: str | None = None,
+    headers: str | Sequence[str] | None = None,
+    where: str | Sequence[str] = (),
+    recipe: RecipeSource = None,
 ) -> Comparison:
     """Compare the simulated reading of some stimuli with people's times for them.
 
@@ -186,8 +196,8 @@ def compare(
         Headers that are no usual synonym (``{"rt": "Latency"}``), and a code page.
     region_mark, language
         As for `simulate`.
-    measure
-        Which times to take from an eye-tracker's report, as for `read_times`.
+    measure, headers, where, recipe
+        As for `read_times`.
     task : {"self-paced", "maze", "first-pass", "go-past"}, optional
         How the times were taken, which chooses the bundled link and the usual limits. By default
         it follows `measure`, and without that it is self-paced reading.
@@ -224,9 +234,10 @@ def compare(
         stimuli,
         times,
         predictors,
-        layout=Layout(columns, encoding, region_mark, language, measure),
+        layout=Layout(columns, encoding, region_mark, language, measure, headers, where, recipe),
         preprocessing=preprocessing,
         also=theories.sources,
+        task=assumed,
     )
     if (people := experiment.times) is None:
         raise InputError("a comparison needs reading times")
@@ -260,7 +271,7 @@ def compare(
     designs = [*((contrast,) for contrast in measured), *interactions]
     tests = run_tests(joined, designs, analysis.rois, SCALES[preprocessing.scale], analysis.mixed)
 
-    notes = [*people.notes, *models.refitted.notes, *short]
+    notes = [*people.notes, *models.refitted.notes, *(() if models.unjudged else short)]
     notes += cautions(joined, people, preprocessing, task or measure)
     notes += [f"{note}." for one in crossings for note in one.notes]
     if not contrasts and not crossings:
@@ -282,7 +293,8 @@ def compare(
         "Seed": str(seed),
         "Preprocessing": repr(preprocessing),
         "Analysis": repr(analysis),
-        "Reading of files": repr(experiment.layout),
+        "Reading of files": f"as in {RECIPE}",
+        "Language": language,
     }
     script = rscript.r_script(
         rscript.factorial_section(fit),
@@ -296,7 +308,10 @@ def compare(
         tests=tests,
         curves=curves_table({OBSERVED: slim, **predicted}, measured, window),
         joined=joined,
-        exclusions=people.exclusions,
+        exclusions=people.ledger.steps(),
+        ledger=people.ledger.table(),
+        recipe=people.recipe,
+        unjudged=models.unjudged,
         unmatched=people.unmatched,
         links=models.refitted.links,
         formula_fit=formula_fit,

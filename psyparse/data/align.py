@@ -7,15 +7,18 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from psyparse.data.ledger import ASIDE, ENTRY
 from psyparse.data.lookup import find_stimuli
-from psyparse.data.matching import Sentence, Shown, Span
+from psyparse.data.matching import OTHER_WORD, Sentence, Shown, Span
 from psyparse.data.numbering import NO_TEXT as NO_TEXT
-from psyparse.data.numbering import by_numbers, counts_regions, region_column
-from psyparse.data.regions import Regions, label_regions, regions_of
+from psyparse.data.numbering import by_numbers, counts_regions, region_column, round_critical
+from psyparse.data.regions import label_regions, regions_of
+from psyparse.data.repeats import REPEATED as REPEATED
+from psyparse.data.repeats import choose_readings, in_other_list, kind_of_trial
 from psyparse.data.tables import cells
 
+OTHER_VERSION = "the trial shows another version of the sentence, as if from another list"
 OTHER_CONDITION = "the words are those of another condition of the item"
-REPEATED = "a duplicate: the subject already has a time for this word"
 NO_TIME = "no time was recorded"
 
 
@@ -31,6 +34,8 @@ class Alignment:
         Where the stimuli have regions, `region` is the one in which the time begins.
     unmatched
         The other rows as they were, with a `reason`.
+    aside
+        Those of them that were never the experiment's, such as fillers, each with its kind.
     notes
         What was adjusted or left out, in plain sentences.
     """
@@ -38,15 +43,18 @@ class Alignment:
     times: pd.DataFrame
     unmatched: pd.DataFrame
     notes: list[str]
+    aside: pd.Series
 
 
-def align(times: pd.DataFrame, stimuli: pd.DataFrame) -> Alignment:
+def align(times: pd.DataFrame, stimuli: pd.DataFrame, skips: bool = False) -> Alignment:
     """Join times to stimuli by item, condition and position, checking the words where given.
 
     Parameters
     ----------
     times, stimuli
         As `read_times` and `read_stimuli` return them.
+    skips
+        Whether a word with no time was skipped, as in eye tracking, so that it needs no note.
     """
     times, stimuli = times.reset_index(drop=True), stimuli.reset_index(drop=True)
     times, regions = _with_context(times, stimuli), regions_of(stimuli)
@@ -61,16 +69,18 @@ def align(times: pd.DataFrame, stimuli: pd.DataFrame) -> Alignment:
             "Matched by their sentence, since their item and condition do not name it in the "
             f"stimuli: {_count(found['by_sentence'].sum(), 'time')}."
         )
+    listed = in_other_list(times, stimuli, rows["stimulus"].where(~found["by_sentence"], -1))
+    reason = reason.mask((reason == "") & (listed != ""), listed)
     rows = rows[reason == ""]
-    # The nth time for a word belongs to the subject's nth reading of the sentence.
-    reading = rows.groupby(["subject", "stimulus", "position"], sort=False).cumcount()
-    reason.loc[reading.index[reading > 0]] = REPEATED
-    rows = rows[reading == 0]
-    spans = _wordless_regions(times, rows, sentences, regions, notes)
+    repeats = choose_readings(times, rows, sentences, stimuli)
+    reason.loc[repeats.index] = repeats
+    rows = rows.drop(repeats.index)
+    spans = _wordless_regions(times, rows, sentences, stimuli, notes)
     if spans is None:
         rows["position"] += _counted_from_zero(rows, sentences, notes)
         spans = _locate(rows, sentences, stimuli, notes)
     reason.loc[spans.index] = spans["reason"]
+    reason.loc[_other_versions(times, rows, reason)] = OTHER_VERSION
     reason.loc[(reason == "") & times["rt"].isna()] = NO_TIME
 
     matched = times[reason == ""].copy()
@@ -84,8 +94,27 @@ def align(times: pd.DataFrame, stimuli: pd.DataFrame) -> Alignment:
             matched[f"{name}_original"] = matched[name]
         matched[name] = labels
     unmatched = times[reason != ""].assign(reason=reason[reason != ""].astype(str))
-    notes += _describe(unmatched) + _without_times(stimuli, stimulus) + _coverage(matched, stimuli)
-    return Alignment(matched.reset_index(drop=True), unmatched.reset_index(drop=True), notes)
+    kinds = kind_of_trial(unmatched).where(found["stimulus"] < 0, "")
+    aside = kinds.mask(unmatched["reason"].isin(ASIDE), unmatched["reason"])
+    is_skip = (unmatched["reason"] == NO_TIME) & skips
+    notes += _describe(unmatched[(aside == "") & ~is_skip])
+    notes += _without_times(stimuli, stimulus) + _coverage(matched, stimuli)
+    return Alignment(
+        matched.reset_index(drop=True),
+        unmatched.reset_index(drop=True),
+        notes,
+        aside.reset_index(drop=True),
+    )
+
+
+def _other_versions(times: pd.DataFrame, rows: pd.DataFrame, reason: pd.Series) -> pd.Index:
+    """One odd word is no slip in a trial that names no condition, if others read the right one."""
+    odd = reason[rows.index] == OTHER_WORD
+    if not odd.any() or (times.reindex(columns=["condition"]).fillna("")["condition"] != "").any():
+        return rows.index[:0]
+    place = [rows["stimulus"], rows["position"]]
+    versions = odd & (reason[rows.index] == "").groupby(place).transform("any")
+    return rows.index[versions.groupby([rows["subject"], rows["stimulus"]]).transform("any")]
 
 
 def _count(number: int, noun: str) -> str:
@@ -118,6 +147,10 @@ def _with_context(times: pd.DataFrame, stimuli: pd.DataFrame) -> pd.DataFrame:
     added = first.assign(word=first["context"].str.split(), rt=first["context_rt"].str.split("|"))
     added = added.explode(["word", "rt"])
     added["position"] = added.groupby(level=0).cumcount() + 1
+    if (
+        ENTRY in added
+    ):  # The ledger finds them by the entry that follows, and how far back they are.
+        added["entries_back"] = added.groupby(level=0).cumcount(ascending=False) + 1
     added["rt"] = pd.to_numeric(added["rt"], errors="coerce")
     rows["position"] += listed[wanted]
     return pd.concat([added, rows, times[~wanted]]).sort_index(kind="stable").reset_index(drop=True)
@@ -127,34 +160,48 @@ def _wordless_regions(
     times: pd.DataFrame,
     rows: pd.DataFrame,
     sentences: list[Sentence],
-    regions: list[Regions],
+    stimuli: pd.DataFrame,
     notes: list[str],
 ) -> pd.DataFrame | None:
     """The spans of rows that have no text, if they are regions."""
     if rows.empty or (rows["word"] != "").any():
         return None
-    labels = region_column(times)
+    labels, regions = region_column(times), regions_of(stimuli)
+    spans = None if labels is None else round_critical(rows, labels, stimuli, regions)
+    if spans is not None:
+        size = "Where the stimuli mark no regions, each is taken to be one word." * (
+            not all(regions)
+        )
+        notes.append(
+            f"The regions are placed round the critical word, by their names. {size}".strip()
+        )
+        return _with_words(spans, rows, sentences)
     marked = np.array(list(map(bool, regions)))[rows["stimulus"].to_numpy()]
     judged = rows[marked] if marked.any() else rows
-    sizes = np.array([len(cut.sizes) for cut in regions])[judged["stimulus"].to_numpy()]
+    sizes = np.array([len(cut.timed or cut.sizes) for cut in regions])[
+        judged["stimulus"].to_numpy()
+    ]
     lengths = _lengths(judged, sentences)
     last = judged.groupby("stimulus")["position"].transform("max")
     fits = bool((last == sizes).all() and (sizes < lengths).any())
-    if not fits and not counts_regions(judged, lengths, labels is not None):
+    if (
+        not fits
+        and not any(cut.timed for cut in regions)
+        and not counts_regions(judged, lengths, labels is not None)
+    ):
         return None
-    spans = by_numbers(rows, regions, labels)
-    spans["word"] = [
-        sentences[index].text(Span(at, size))
-        for index, at, size in zip(
-            rows["stimulus"], spans["position"], spans["n_words"], strict=True
-        )
-    ]
+    spans = _with_words(by_numbers(rows, regions, labels), rows, sentences)
     if (spans["reason"] == "").any():
         notes.append(
             "Times are by region: each is joined to the stimulus's region of its number or name; "
             "there is no word column to confirm it."
         )
     return spans
+
+
+def _with_words(spans: pd.DataFrame, rows: pd.DataFrame, sentences: list[Sentence]) -> pd.DataFrame:
+    places = zip(rows["stimulus"], spans["position"], spans["n_words"], strict=True)
+    return spans.assign(word=[sentences[index].text(Span(at, size)) for index, at, size in places])
 
 
 def _coverage(matched: pd.DataFrame, stimuli: pd.DataFrame) -> list[str]:

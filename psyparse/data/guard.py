@@ -5,6 +5,7 @@ import warnings
 
 import pandas as pd
 
+from psyparse.data.repeats import separator, to_choose
 from psyparse.data.tables.frames import Table
 from psyparse.errors import PsyparseWarning
 
@@ -98,7 +99,7 @@ def _clock(times: pd.DataFrame, origin: pd.Series) -> str:
         return ""
     return (
         f"{origin.iloc[0]}: the times rise from word to word in every trial, as a clock's would; "
-        "a reading time is the difference of two such times"
+        "if so, set cumulative in the recipe"
     )
 
 
@@ -111,11 +112,14 @@ def _repeats(times: pd.DataFrame, origin: pd.Series) -> str:
         return ""
     subject = shares.idxmax()
     row = (again & (times["subject"] == subject)).idxmax()
+    own = times[times["subject"] == subject]
+    header = separator(own, own.groupby(["item", "condition"]).ngroup())
+    cause = "two readers may share a label; if so, name them with --column subject=A+B"
     return (
         f"{origin[row]}: {shares[subject]:.0%} of the times of subject {subject!r}"
         f"{_and_more((shares > 0.2).sum())} are for a word that already has one (such as word "
-        f"{times['position'][row]} of item {times['item'][row]!r}); two readers may share a label, "
-        "or a column that tells trials apart is missing (see --column)"
+        f"{times['position'][row]} of item {times['item'][row]!r}); "
+        f"{to_choose(own, header) if header else cause}"
     )
 
 

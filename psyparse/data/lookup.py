@@ -39,6 +39,8 @@ class _Index:
 
     def by_labels(self, item: str, condition: str) -> int | None:
         loose = self._loose.get((label_key(item), label_key(condition)))
+        # Fillers that were numbered like the items have their condition before their number.
+        loose = self._loose.get((label_key(f"{condition}_{item}"), label_key(condition)), loose)
         found = self._exact.get((item, condition), loose)
         only = self._only.get(label_key(item))
         if found is None and only is not None and not (condition and self.labels[only][1]):

@@ -14,8 +14,15 @@ NO_TEXT = (
     "the positions stop well before the sentences end, so they seem to count regions; mark the "
     "regions in the stimuli, or add a word column with each region's text"
 )
-NO_REGION = "the stimulus has no such region"
-_REGION_HEADERS = ("region", "segment", "chunk", "phrase", "roi")
+NO_REGION = (
+    "the stimulus has no such region; mark its regions, with these names if they are no numbers, "
+    "as in [NAME: the horse] [NAME: fell]"
+)
+# Names that say where a region lies from the critical one, as in precritical or spillover2.
+_RELATIVE = re.compile(
+    r"(?:(pre)(?:crit(?:ical)?|target)?|(crit(?:ical)?|target)|post(?:crit(?:ical)?|target)?|spill(?:over)?)(?:region|word)?(\d?)"
+)
+_REGION_HEADERS = ("reg", "segment", "chunk", "phrase", "roi")
 
 
 def region_column(times: pd.DataFrame) -> pd.Series | None:
@@ -32,6 +39,42 @@ def region_column(times: pd.DataFrame) -> pd.Series | None:
             if in_order and once and (numbers == "").any():
                 return labels
     return None
+
+
+def offset_of(label: str) -> int | None:
+    """How many regions after the critical one a name puts its region, if it is such a name."""
+    if not (parts := _RELATIVE.fullmatch(header_key(label))) or (parts[2] and parts[3]):
+        return None
+    return 0 if parts[2] else int(parts[3] or 1) * (-1 if parts[1] else 1)
+
+
+def round_critical(
+    rows: pd.DataFrame, labels: pd.Series, stimuli: pd.DataFrame, regions: Sequence[Regions]
+) -> pd.DataFrame | None:
+    """As `by_numbers`, if every label has an `offset_of` of its own that no stimulus overrules.
+
+    In a sentence with no marked regions, each is one word.
+    """
+    names = list(labels[rows.index].unique())
+    offsets = {name: offset_of(name) for name in names}
+    named = any(cut.called(name) for cut in regions for name in names)
+    if named or None in offsets.values() or len(set(offsets.values())) < len(names):
+        return None
+    spans = []
+    for index, label in zip(rows["stimulus"], labels[rows.index], strict=True):
+        sentence, critical = stimuli["sentence"].iat[index], stimuli["critical"].iat[index]
+        cut = regions[index] or Regions((1,) * len(sentence.split()))
+        filled = [number for number, size in enumerate(cut.sizes, 1) if size]
+        at = (
+            -1 if pd.isna(critical) else filled.index(cut.of_word(critical)) + (offsets[label] or 0)
+        )
+        fits = pd.notna(critical) and 0 <= at < len(filled)
+        spans.append(
+            (cut.starts[filled[at] - 1], cut.sizes[filled[at] - 1], "")
+            if fits
+            else (0, 0, NO_REGION)
+        )
+    return pd.DataFrame(spans, rows.index, ["position", "n_words", "reason"])
 
 
 def counts_regions(rows: pd.DataFrame, lengths: np.ndarray, headed: bool) -> bool:
@@ -62,14 +105,16 @@ def by_numbers(
     spans = []
     for index, number, label, last in keys.drop_duplicates().itertuples(index=False):
         cut = regions[index]
-        filled = [n for n, size in enumerate(cut.sizes, 1) if size]
+        filled = list(cut.timed) or [n for n, size in enumerate(cut.sizes, 1) if size]
         if named := cut.called(label):
             number = named[0]
         elif (
             label and not re.fullmatch(r"\D{0,7}\d+", label) and (cut.names or last != len(filled))
         ):
             number = 0
-        elif last == len(filled) and number > 0:  # empty regions were not shown, and not counted
+        elif (last == len(filled) or cut.timed) and 0 < number <= len(
+            filled
+        ):  # the others were not counted
             number = filled[number - 1]
         elif last > len(cut.sizes):
             number = 0  # the times cut the sentence in another way

@@ -1,5 +1,6 @@
 """Regions: runs of words that are shown, timed or analysed together."""
 
+import re
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass
@@ -8,6 +9,7 @@ from itertools import accumulate
 import numpy as np
 import pandas as pd
 
+from psyparse.data.tables.grids import cell_text
 from psyparse.data.tables.headers import label_key
 from psyparse.errors import InputError, PsyparseWarning
 
@@ -21,10 +23,14 @@ _NOT_MEASURES = ("position", "region", "roi", "critical", "critical_region", "tr
 
 @dataclass(frozen=True)
 class Regions:
-    """How one sentence is cut: each region's number of words (0 if empty) and its name, if any."""
+    """How one sentence is cut: each region's number of words (0 if empty) and its name, if any.
+
+    `timed` has the numbers of the regions that are timed, where the sheet marks only some.
+    """
 
     sizes: tuple[int, ...] = ()
     names: tuple[str, ...] = ()
+    timed: tuple[int, ...] = ()
 
     def __bool__(self) -> bool:
         return bool(self.sizes)
@@ -51,7 +57,9 @@ class Regions:
         return " ".join(f" {BAR} ".join(map(" ".join, parts)).split())
 
     @classmethod
-    def read(cls, sentence: str, written: object, names: object = "") -> "Regions":
+    def read(
+        cls, sentence: str, written: object, names: object = "", timed: object = ""
+    ) -> "Regions":
         """The reverse of `written`; no regions if `written` is not the sentence with bars."""
         if not isinstance(written, str):
             return cls()
@@ -67,12 +75,15 @@ class Regions:
         if at < len(words) or len(sizes) == 1:
             return cls()
         parts = [x.strip() for x in names.split(BAR)] if isinstance(names, str) else []
-        return cls(tuple(sizes), tuple(parts) if len(parts) == len(sizes) else ())
+        numbers = [
+            int(x) for x in re.findall(r"\b\d{1,4}\b", cell_text(timed)) if 0 < int(x) <= len(sizes)
+        ]
+        return cls(tuple(sizes), tuple(parts) if len(parts) == len(sizes) else (), tuple(numbers))
 
 
 def regions_of(stimuli: pd.DataFrame) -> list[Regions]:
     """The regions of each sentence of what `read_stimuli` gave."""
-    columns = stimuli.reindex(columns=["sentence", "regions", "region_names"])
+    columns = stimuli.reindex(columns=["sentence", "regions", "region_names", "timed_regions"])
     return [Regions.read(*row) for row in columns.itertuples(index=False)]
 
 

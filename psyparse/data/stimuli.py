@@ -26,7 +26,7 @@ from psyparse.errors import InputError, PsyparseWarning
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".gz", ".xlsx", ".xls", ".rds", ".json")
 # The materials of a maze experiment, where distractors may follow the sentence.
 _MAZE_LINE = r"(?P<condition>[^;\s]+);(?P<item>[^;\s]+);(?P<sentence>[^;\s]+ [^;]+)"
-_ONLY_IN_TIMES = {*headers.TIMES, "response"} - set(headers.STIMULI)
+_ONLY_IN_TIMES = {*headers.TIMES, "response", "trial", "choice", "wordin"} - set(headers.STIMULI)
 
 
 def read_stimuli(
@@ -153,7 +153,7 @@ def _checked(table: Table, region_mark: str | None, said: str) -> tuple[pd.DataF
 def _sentences(table: Table, region_mark: str | None) -> list[Marked]:
     """Each row's words and regions. Regions may stand in the sentence, or in other columns."""
     texts = [without_markup(text) for text in table.text("sentence")]
-    given = zip(texts, table.text("regions"), table.text("region_names"), strict=True)
+    given = zip(texts, *map(table.text, ("regions", "region_names", "timed_regions")), strict=True)
     written = [Regions.read(*row) for row in given]
     if any(written):  # as psyparse writes them, so the marks are out already
         for row, regions, cell in zip(
@@ -195,6 +195,9 @@ def _region_columns(sentences: list[Marked], critical: pd.Series) -> dict[str, p
         columns["region_names"] = pd.Series(
             [BAR.join(x.regions.names) for x in sentences], rows, str
         )
+    if any(sentence.regions.timed for sentence in sentences):
+        timed = [" ".join(map(str, x.regions.timed)) for x in sentences]
+        columns["timed_regions"] = pd.Series(timed, rows, str)
     if critical.notna().any():
         numbers = [
             sentence.regions.of_word(at) if sentence.regions and pd.notna(at) else None

@@ -1,53 +1,62 @@
 """Reading times, from a table or from what experiment software wrote."""
 
 import os
-import re
 import warnings
-from collections.abc import Iterable
-from dataclasses import replace
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 
-from psyparse.data import guard
-from psyparse.data.labs import (
-    eprime,
-    eyetracking,
-    ibex,
-    ibex_items,
-    ibex_rows,
-    jspsych,
-    linger,
-    long,
-    wide,
-)
-from psyparse.data.labs.labels import design_columns
-from psyparse.data.subjects import tell_apart
-from psyparse.data.tables import cells
-from psyparse.data.tables.frames import (
-    Columns,
-    Source,
-    Table,
-    unify_labels,
-    wanted_headers,
-    with_origin,
-)
-from psyparse.data.tables.grids import Grid, frame_grid, open_content, text_grid
+from psyparse.data import ledger
+from psyparse.data.labs.eyetracking import measure_named
+from psyparse.data.ledger import ENTRY, Ledger
+from psyparse.data.merging import merge_files
+from psyparse.data.opening import ItemsFileError as ItemsFileError
+from psyparse.data.opening import Opened, open_file, open_grid
+from psyparse.data.recipes.applying import Applied, apply_rules
+from psyparse.data.recipes.conditions import Condition, check_values, selected
+from psyparse.data.recipes.proposing import propose_layout
+from psyparse.data.recipes.rules import COLUMNS, JSPSYCH, OWN_READERS, Recipe, Rules
+from psyparse.data.tables.frames import Columns, Source, Table, with_origin
+from psyparse.data.tables.grids import Grid, frame_grid
 from psyparse.data.tables.headers import STIMULI, TIMES, header_key
-from psyparse.data.tables.records import is_json, json_frame
-from psyparse.data.tidy import ORDER, TEXT, NoTimesError, tidy
-from psyparse.errors import InputError, PsyparseWarning
-from psyparse.files import NotTextError
+from psyparse.data.tidy import NoTimesError
+from psyparse.errors import PsyparseWarning
 
 Paths = Iterable[str | os.PathLike[str]]
+RecipeSource = Recipe | str | os.PathLike[str] | None
 
 _ONLY_IN_STIMULI = {*STIMULI, "criticalregion"} - set(TIMES)
-_PCIBEX_HEADERS = {"pennelementtype", "pennelementname", "eventtime"}
+_FRAME = "the reading times"
 
 
-class ItemsFileError(NoTimesError):
-    """A Linger items file or an Ibex script, which `read_stimuli` reads."""
+@dataclass(frozen=True, eq=False)
+class ReadTimes:
+    """Reading times, with how they were read and what became of every row.
+
+    Attributes
+    ----------
+    times : DataFrame
+        As `read_times` gives them.
+    recipe : Recipe
+        Every decision, whether it was given or guessed.
+    ledger : DataFrame
+        Each time of the files, and each row that holds none, with its `file`, `row` and `fate`.
+    """
+
+    entered: pd.DataFrame
+    recipe: Recipe
+    book: Ledger
+
+    @property
+    def times(self) -> pd.DataFrame:
+        return self.entered.drop(columns=ENTRY)
+
+    @property
+    def ledger(self) -> pd.DataFrame:
+        return self.book.table()
 
 
 def read_times(
@@ -56,13 +65,16 @@ def read_times(
     encoding: str | None = None,
     *,
     measure: str | None = None,
+    headers: str | Sequence[str] | None = None,
+    where: str | Sequence[str] = (),
+    recipe: RecipeSource = None,
 ) -> pd.DataFrame:
     """Read reading times, detecting the format.
 
     Parameters
     ----------
     source
-        A file, several files, a folder or a DataFrame. A file is a table (CSV, TSV, xlsx, .rds,
+        A file, several files, a folder or a DataFrame. A file is a table (CSV, TSV, Excel, .rds,
         .RData, JSON) with a row for each word, region or trial, an eye-tracker's report, or the
         results of Ibex, PCIbex, Linger, jsPsych, PsychoPy, E-Prime, magpie or Gorilla.
     columns
@@ -74,6 +86,12 @@ def read_times(
     measure
         Of an eye-tracker's report: ``"first-pass"`` (the default), ``"first-fixation"``,
         ``"go-past"`` or ``"total"``.
+    headers
+        Names for the columns of a file that has no header.
+    where
+        The rows to keep, as in ``["screen=word", "block!=practice"]``.
+    recipe
+        A `Recipe`, or its file. Nothing that it decides is guessed. Other arguments overrule it.
 
     Returns
     -------
@@ -82,26 +100,198 @@ def read_times(
         (ms, NaN where none was recorded); `word`, `correct` (the trial's share of right answers)
         and `sentence` where known; then the other columns. Means by word have no `subject`.
     """
-    columns = {k: v for k, v in (columns or {}).items() if header_key(k) not in _ONLY_IN_STIMULI}
+    options = {"measure": measure, "headers": headers, "where": where, "recipe": recipe}
+    return read_results(source, columns, encoding, **options).times  # type: ignore[arg-type]
+
+
+def read_results(
+    source: Source | Paths,
+    columns: Columns = None,
+    encoding: str | None = None,
+    *,
+    measure: str | None = None,
+    headers: str | Sequence[str] | None = None,
+    where: str | Sequence[str] = (),
+    recipe: RecipeSource = None,
+) -> ReadTimes:
+    """`read_times`, along with the recipe that was followed and the ledger of rows."""
+    given = _overruled(as_recipe(recipe), columns, encoding, measure, headers, where)
+    keeping = _Selection([Condition.read(text) for text in given.where])
     if isinstance(source, pd.DataFrame):
-        place = "the reading times"
-        frame = _read_grid(frame_grid(source), place, columns, measure, "1")
-        return with_origin(_finish({place: frame}, place), source)
-    named = [Path(source)] if isinstance(source, str | os.PathLike) else list(map(Path, source))
-    frames, skipped = {}, []
+        place, sources = _FRAME, [source]
+        opened = open_grid(frame_grid(source), place, given.rules_for(place), "1")
+        found = {place: _read(opened, keeping, "1")}
+    else:
+        named = [Path(source)] if isinstance(source, str | os.PathLike) else list(map(Path, source))
+        place = ", ".join(map(str, named[:3])) + ", ..." * (len(named) > 3)
+        found = _read_files(named, given, keeping, place)
+        sources = list(found)  # type: ignore[arg-type]
+    book, frames = _entered(found)
+    if not frames:
+        keeping.check(place, True)
+        raise NoTimesError(f"{place}: no row holds a reading time")
+    rules = {name: each.rules for name, each in found.items()}
+    times, followed = merge_files(frames, rules, given, book, place, keeping.apply_late)
+    keeping.check(place, False)
+    return ReadTimes(with_origin(times, *sources), followed, book)
+
+
+def as_recipe(source: RecipeSource) -> Recipe:
+    return (
+        source if isinstance(source, Recipe) else Recipe.load(Path(source)) if source else Recipe()
+    )
+
+
+def _overruled(
+    recipe: Recipe,
+    columns: Columns,
+    encoding: str | None,
+    measure: str | None,
+    headers: str | Sequence[str] | None,
+    where: str | Sequence[str],
+) -> Recipe:
+    """The recipe with the options in it."""
+    names = {header_key(name): name for name in (*COLUMNS, "region", "answer", "response")}
+    named = {names.get(header_key(k), k): v for k, v in (columns or {}).items()}
+    named = {k: v for k, v in named.items() if header_key(k) not in _ONLY_IN_STIMULI}
+    listed = headers.split(",") if isinstance(headers, str) else headers
+
+    def changed(rules: Rules) -> Rules:
+        rules = replace(rules, encoding=encoding or rules.encoding)
+        if listed:
+            rules = replace(
+                rules,
+                headers=[name.strip() for name in listed],
+                header_row=rules.header_row if rules.headers else 0,
+            )
+        if measure and measure_named(measure) != rules.measure:
+            others = {k: v for k, v in rules.columns.items() if k != "rt"}
+            rules = replace(
+                rules, measure=measure_named(measure), columns=others, skipped=None, leave_out=None
+            )
+        if any(rules.columns.get(name, header) != header for name, header in named.items()):
+            # What was decided of the old columns says nothing of the new ones.
+            rules = replace(
+                rules,
+                unit=None,
+                cumulative=None,
+                accuracy=None,
+                numbering=None if "position" in named else rules.numbering,
+            )
+        return replace(rules, columns={**rules.columns, **named})
+
+    more = [where] if isinstance(where, str) else where
+    files = [changed(rules) for rules in recipe.files or [Rules()]]
+    return replace(recipe, files=files, where=list(dict.fromkeys([*recipe.where, *more])))
+
+
+class _Selection:
+    """The conditions of `where`. One on a file's own header acts before anything is guessed."""
+
+    def __init__(self, where: Sequence[Condition]) -> None:
+        self._values: dict[Condition, set[str]] = {each: set() for each in where}
+        self._late: set[Condition] = set()
+
+    def apply(self, table: Table, last: bool = False) -> pd.Series:
+        own = [
+            x
+            for x in self._values
+            if (x in self._late if last else table.find(header_key(x.column)))
+        ]
+        if not last:
+            self._late |= set(self._values) - set(own)
+        for each in own:
+            self._values[each] |= set(
+                table.joined(each.column, name="the column of --where").unique()
+            )
+        return selected(own, table.joined, table.frame.index)
+
+    def put_off(self) -> None:
+        self._late |= set(self._values)
+
+    def apply_late(self, times: pd.DataFrame, place: str) -> pd.Series:
+        if not self._late:
+            return pd.Series(True, times.index)
+        kept = self.apply(Table(Grid(times.drop(columns=ENTRY), typed=True), place, {}), True)
+        if not kept.any():
+            self.check(place, True)
+        return kept
+
+    def check(self, place: str, none_left: bool) -> None:
+        if self._values:
+            check_values(self._values, place, none_left)
+
+
+def _read_files(
+    named: list[Path], given: Recipe, keeping: _Selection, place: str
+) -> dict[str, Applied]:
+    found, skipped = {}, []
     for path in files_in(named):
+        if path.suffix.lower() == ".toml" and path not in named:
+            continue
         try:
-            frames[str(path)] = _read_file(path, columns, encoding, measure)
+            found[str(path)] = _read(
+                open_file(path, given.rules_for(str(path))), keeping, path.stem
+            )
         except NoTimesError:
             if path in named:
                 raise
             skipped.append(path.name)
-    place = ", ".join(map(str, named[:3])) + ", ..." * (len(named) > 3)
-    if not frames:
+    if not found:
         raise NoTimesError(f"{place or 'the list of files'}: no file there holds reading times")
     if skipped:
-        _warn(f"{place}: passed over, as holding no reading times: {', '.join(skipped)}")
-    return with_origin(_finish(frames, place), *frames)
+        message = f"{place}: passed over, as holding no reading times: {', '.join(skipped)}"
+        warnings.warn(message, PsyparseWarning, stacklevel=3)
+    return found
+
+
+def _read(opened: Opened, keeping: _Selection, stem: str) -> Applied:
+    table, given = opened.table, opened.rules
+    if given.format in OWN_READERS:  # Their labels are settled only once all files are read.
+        keeping.put_off()
+        kept = pd.Series(True, table.frame.index)
+    else:
+        kept = keeping.apply(table)
+    if len(kept) and not kept.any():
+        return Applied(
+            pd.DataFrame(), kept.index[:0], pd.Series(ledger.UNSELECTED, kept.index), given
+        )
+    # jsPsych's reader has already used the columns that were named.
+    own = replace(given, columns={}) if given.format == JSPSYCH else given
+    applied = apply_rules(table, propose_layout(table, own, kept), kept, stem)
+    rules = (
+        replace(applied.rules, columns=given.columns) if given.format == JSPSYCH else applied.rules
+    )
+    header = applied.rules.columns["condition"]
+    named = given.columns.get("condition") or "cond" in header_key(header)
+    applied.times.attrs = {
+        "has_condition": bool(named),
+        "condition_header": header,
+        "named": set(filter(given.columns.get, given.columns)),
+    }
+    return replace(applied, left_out=pd.concat([opened.left_out, applied.left_out]), rules=rules)
+
+
+def _entered(found: dict[str, Applied]) -> tuple[Ledger, dict[str, pd.DataFrame]]:
+    """The ledger, in the files' order, and each file's times with their entries."""
+    parts, frames, start = [], {}, 0
+    for name, each in found.items():
+        rows = np.concatenate([each.rows, each.left_out.index]).astype(int)
+        fates = np.concatenate([np.full(len(each.rows), ledger.KEPT, object), each.left_out])
+        order = np.argsort(rows, kind="stable")
+        parts.append(
+            pd.DataFrame({"row": rows[order], "fate": pd.Series(fates[order], dtype=object)})
+        )
+        if len(each.times):
+            frames[name] = each.times.drop(columns=ENTRY, errors="ignore")
+            frames[name][ENTRY] = start + np.argsort(order)[: len(each.rows)]
+        start += len(rows)
+    names = [Path(name).name for name in found]
+    names = names if len(set(names)) == len(names) else list(found)
+    files = pd.Categorical.from_codes(
+        np.repeat(np.arange(len(parts)), list(map(len, parts))), names
+    )
+    return Ledger(pd.concat(parts, ignore_index=True).assign(file=files)), frames
 
 
 def files_in(paths: Paths) -> list[Path]:
@@ -113,158 +303,3 @@ def files_in(paths: Paths) -> list[Path]:
         for file in [path] if inside is None else visible:
             found.setdefault(os.path.realpath(file), file)
     return list(found.values())
-
-
-def _warn(message: str) -> None:
-    warnings.warn(message, PsyparseWarning, stacklevel=3)
-
-
-def _read_file(
-    path: Path, columns: Columns, encoding: str | None, measure: str | None
-) -> pd.DataFrame:
-    place = str(path)
-    known = wanted_headers(TIMES, columns) | wide.HEADERS | eyetracking.HEADERS | _PCIBEX_HEADERS
-    try:
-        content = open_content(path, known, encoding)
-    except NotTextError as error:
-        raise NoTimesError(error) from None
-    if isinstance(content, Grid):
-        grid = content
-    elif ibex_rows.detect(content):
-        frame = ibex.read(content, place)
-        del content  # which may be hundreds of megabytes
-        return _from_lab(frame, place, columns)
-    elif linger.detect(content):
-        return _from_lab(linger.read(content, place), place, columns)
-    elif linger.detect_items(content):
-        raise ItemsFileError(f"{place}: a Linger items file, which holds stimuli and no times")
-    elif eprime.detect(content):
-        grid = eprime.read(content, place)
-    elif path.suffix.lower() == ".js" or ibex_items.detect(content[:5000]):
-        raise ItemsFileError(f"{place}: a script, which may hold stimuli but holds no times")
-    elif path.suffix.lower() == ".json" or is_json(content):
-        grid = Grid(json_frame(content, place))
-    else:
-        try:
-            grid = text_grid(content, place, known)
-        except InputError as error:
-            if {header_key(x) for x in re.split(r"[\s,;|]", content[:4000])} & {"rt", "position"}:
-                raise
-            raise NoTimesError(error) from None
-    del content
-    return _read_grid(grid, place, columns, measure, path.stem)
-
-
-def _read_grid(
-    grid: Grid, place: str, columns: Columns, measure: str | None, subject: str
-) -> pd.DataFrame:
-    """The times in a table of any layout. jsPsych's are `subject`'s, if they name no other."""
-    if ibex_rows.is_saved_table(grid):
-        return _from_lab(ibex.read(grid, place), place, columns)
-    table = Table(linger.name_columns(_without_prefixes(grid)), place, TIMES, columns)
-    if jspsych.detect(table):
-        frame = jspsych.read(table)
-        if "subject" not in frame:
-            frame["subject"] = subject + ("_" + frame["session"] if "session" in frame else "")
-        return _from_lab(frame, place, None, table.delimiter)
-    if "subject" not in table and table.find("trialtype") and table.find("timeelapsed"):
-        table.frame["subject"] = subject
-    long.drop_trailer(table)
-    eyetracking.choose_measure(table, measure)
-    wide.unpack_trials(table)
-    long.settle_columns(table)
-    return tidy(table)
-
-
-def _without_prefixes(grid: Grid) -> Grid:
-    """Gorilla heads the experimenter's own columns *Spreadsheet: item* and the like."""
-    bare = [re.sub(r"(?i)^spreadsheet: *", "", header) for header in grid.cells.columns]
-    names = [x if bare.count(x) == 1 else y for x, y in zip(bare, grid.cells.columns, strict=True)]
-    return replace(grid, cells=grid.cells.set_axis(names, axis=1))
-
-
-def _from_lab(
-    frame: pd.DataFrame, place: str, columns: Columns, delimiter: str = ""
-) -> pd.DataFrame:
-    # Its own names are settled, so synonyms could only claim a column that means something else.
-    grid = Grid(frame.reset_index(drop=True), delimiter=delimiter)
-    logged = {k: f"logged_{v}" for k, v in (columns or {}).items() if f"logged_{v}" in frame}
-    table = Table(grid, place, dict.fromkeys(TIMES, ()), {**(columns or {}), **logged})
-    replaced = [f"{name}_original" for name in TIMES]
-    table.frame = table.frame.drop(columns=replaced, errors="ignore")
-    table.rows = frame.index
-    return tidy(table, from_lab=True)
-
-
-def _infer_condition(times: pd.DataFrame, header: str, place: str) -> None:
-    """Without a column headed *condition*, find the columns that tell an item's sentences apart.
-
-    `header` is that of a column which may be only part of the condition, such as *ambiguity*.
-    """
-    if "sentence" not in times:
-        return
-    given = ["condition"] if header else []
-    chosen = design_columns(
-        times, given, [x for x in times if x not in (*ORDER, "trial", "response")]
-    )
-    if chosen == given:
-        return
-    chosen = [name for name in times if name in chosen[len(given) :]] + given
-    parts = [cells.by_value(times[name], cells.clean) for name in chosen]
-    if given:
-        times[header] = times["condition"]
-    times["condition"] = parts[0].str.cat(parts[1:], sep="_") if parts[1:] else parts[0]
-    names = "+".join(header if name == "condition" else name for name in chosen)
-    _warn(
-        f"{place}: the condition is taken to be {names}, which tells an item's sentences apart; "
-        "choose otherwise with --column condition=HEADER"
-    )
-
-
-def _finish(frames: dict[str, pd.DataFrame], place: str) -> pd.DataFrame:
-    with_subjects = ["subject" in frame for frame in frames.values()]
-    if any(with_subjects) and not all(with_subjects):
-        lacking = list(frames)[with_subjects.index(False)]
-        raise InputError(f"{lacking}: no column for subject, which the other files have")
-    times = pd.concat(frames.values(), ignore_index=True)
-    files = np.repeat(np.arange(len(frames)), [len(frame) for frame in frames.values()])
-    origin = pd.Series(np.array(list(frames), object)[files], dtype=object)
-    for name in TEXT:
-        if name in times and not all(name in frame for frame in frames.values()):
-            times[name] = times[name].fillna("")
-        elif name not in times and name in ("item", "condition"):
-            times[name] = ""
-    if (times["item"] == "").any():
-        _number_items(times, place)
-    elif not any(frame.attrs["has_condition"] for frame in frames.values()):
-        _infer_condition(times, next(iter(frames.values())).attrs["condition_header"], place)
-    if "subject" not in times and times.duplicated(["item", "condition", "position"]).any():
-        if times.assign(_file=origin).duplicated(["_file", "item", "condition", "position"]).any():
-            raise InputError(
-                f"{place}: a word has several times but there is no column for subject; "
-                "name one with --column subject=HEADER"
-            )
-        stems = {path: Path(path).stem for path in frames}
-        times["subject"] = origin.map(stems) if len(set(stems.values())) == len(stems) else origin
-        _warn(f"{place}: there is no column for subject, so each file is taken to be one subject")
-    times.attrs = {}
-    if "subject" in times:
-        cell = times[["item", "position"]]
-        times["subject"] = unify_labels(times["subject"], cell, place, "subject")
-        units = {path: frame.attrs["unit"] for path, frame in frames.items()}
-        times = tell_apart(times, origin, units) if len(frames) > 1 else times
-    for finding in guard.check_times(times, origin[times.index]):
-        _warn(finding)
-    order = [name for name in ORDER if name in times]
-    times = times[order + [name for name in times if name not in order]].reset_index(drop=True)
-    return times.astype({name: str for name in TEXT if name in times})
-
-
-def _number_items(times: pd.DataFrame, place: str) -> None:
-    """Number the sentences that have no item, in order of first appearance."""
-    lacking = times["item"] == ""
-    if "sentence" not in times or (times.loc[lacking, "sentence"] == "").any():
-        raise InputError(f"{place}: no column for item; name one with --column item=HEADER")
-    numbers = pd.factorize(times.loc[lacking, "sentence"])[0] + 1
-    prefix = "" if lacking.all() else "sentence_"
-    times.loc[lacking, "item"] = [f"{prefix}{number}" for number in numbers]

@@ -11,15 +11,23 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from psyparse.data.align import align
+from psyparse.data import ledger
+from psyparse.data.align import NO_TIME, OTHER_VERSION, Alignment, align
+from psyparse.data.ledger import ENTRY, Ledger
+from psyparse.data.matching import AROUND
+from psyparse.data.recipes.rules import Recipe
 from psyparse.data.regions import by_region
+from psyparse.data.repeats import OTHER_LIST, REPEATED
 from psyparse.data.stimuli import read_stimuli
 from psyparse.data.tables.frames import MissingColumnError, Source, read_table
-from psyparse.data.times import read_times
+from psyparse.data.tables.headers import STIMULI
+from psyparse.data.times import ReadTimes, RecipeSource, as_recipe, read_results
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.experiments.inputs import input_files, name_of, refuse_earlier_results
+from psyparse.measures.tasks import FIRST_PASS, GO_PAST, SELF_PACED
 from psyparse.stats.joining import (
     AVERAGED,
     SEGMENT,
@@ -28,9 +36,17 @@ from psyparse.stats.joining import (
     match_predictors,
     segments_of,
 )
-from psyparse.stats.preprocessing import Ledger, Preprocessing, screen, trim
+from psyparse.stats.preprocessing import Preprocessing, screen, trim
 
 TimesSource = Source | Sequence[str | os.PathLike[str]]
+# The ledger's step for each reason that has one of its own.
+_STEPS = {
+    NO_TIME: ledger.UNTIMED,
+    REPEATED: ledger.REPEATED,
+    OTHER_LIST: ledger.OTHER_LIST,
+    OTHER_VERSION: ledger.OTHER_LIST,
+    AROUND: ledger.CONTEXT,
+}
 
 
 @dataclass(frozen=True)
@@ -42,6 +58,9 @@ class Layout:
     region_mark: str | None = None
     language: str = "en"
     measure: str | None = None
+    headers: str | Sequence[str] | None = None
+    where: str | Sequence[str] = ()
+    recipe: RecipeSource = None
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +78,10 @@ class Times:
         The times after every exclusion.
     segments
         The words or regions that were timed, each with its text, length and `roi`.
-    unmatched, exclusions, notes
-        The rows that fit no word, the count at each step, and what the matching had to say.
+    unmatched, ledger, notes
+        The rows that fit no word, the fate of every row, and what the matching had to say.
+    recipe
+        How the files were read.
     matched
         How many rows fit a word.
     answers
@@ -73,7 +94,8 @@ class Times:
     kept: pd.DataFrame
     segments: pd.DataFrame
     unmatched: pd.DataFrame
-    exclusions: pd.DataFrame
+    ledger: Ledger
+    recipe: Recipe
     notes: list[str]
     matched: int
     answers: pd.DataFrame | None = None
@@ -131,6 +153,7 @@ def load_experiment(
     layout: Layout | None = None,
     preprocessing: Preprocessing | None = None,
     also: Sequence[object] = (),
+    task: str = SELF_PACED,
 ) -> Experiment:
     """Read, match and clean an experiment's files.
 
@@ -140,12 +163,20 @@ def load_experiment(
     layout = layout or Layout()
     if not (times is None or isinstance(times, str | os.PathLike | pd.DataFrame)):
         times = list(times)  # A generator, such as `Path.glob` gives, can be read only once.
-    inputs = input_files(stimuli, predictors, *also, times=times)
+    inputs = input_files(stimuli, predictors, layout.recipe, *also, times=times)
     refuse_earlier_results(inputs)
 
-    # A header that is given for item or condition need only be in one of the two tables.
-    shared = set(SENTENCE) if times is not None else set()
-    sentences, found = _read(read_stimuli, stimuli, layout, shared, region_mark=layout.region_mark)
+    # A header that is given for one of these need only be in one of the two tables.
+    shared = {*SENTENCE, "region", "sentence"} if times is not None else set()
+    recipe = as_recipe(layout.recipe)
+    own = replace(layout, columns={**recipe.stimuli, **(layout.columns or {})})
+    own = replace(own, region_mark=layout.region_mark or recipe.region_mark)
+    sentences, named = _read(read_stimuli, stimuli, own, shared, region_mark=own.region_mark)
+    recipe = replace(
+        recipe,
+        stimuli={k: v for k, v in named.items() if k in (*STIMULI, "region")},
+        region_mark=own.region_mark,
+    )
     words = displayed_words(sentences, layout.language)
     outside = pd.DataFrame(index=words.index)
     if predictors is not None:
@@ -153,42 +184,69 @@ def load_experiment(
         outside = match_predictors(table, words, name_of(predictors, "the predictors"))
     matched = None
     if times is not None:
-        raw = _read(read_times, times, layout, found, measure=layout.measure)[0]
-        matched = _match(raw, sentences, times, preprocessing or Preprocessing())
+        options = {"measure": layout.measure, "headers": layout.headers, "where": layout.where}
+        raw = _read(read_results, times, layout, shared & set(named), recipe=recipe, **options)[0]
+        matched = _match(raw, sentences, times, preprocessing or Preprocessing(), task)
     return Experiment(sentences, words, outside, matched, layout, inputs)
 
 
 def _read(
-    reader: Callable[..., pd.DataFrame],
+    reader: Callable[..., Any],
     source: Any,
     layout: Layout,
     optional: set[str],
     **options: Any,
-) -> tuple[pd.DataFrame, set[str]]:
-    """A table, and those of the `optional` columns whose given headers it has."""
+) -> tuple[Any, dict[str, str]]:
+    """What is read, and the given columns without the `optional` ones that the source lacks."""
     columns = dict(layout.columns or {})
     while True:
         try:
-            return reader(source, columns, layout.encoding, **options), optional & set(columns)
+            return reader(source, columns, layout.encoding, **options), columns
         except MissingColumnError as error:
             if error.name not in optional & set(columns):
                 raise
             del columns[error.name]
 
 
+def _enter(alignment: Alignment, book: Ledger, skips: bool) -> pd.DataFrame:
+    """Write what the matching left out into the ledger. Returns the rows that fit no word."""
+    left = alignment.unmatched
+    for rows in (alignment.times, left):
+        if "entries_back" in rows:  # Words of a context that the stimulus turned out to hold.
+            back, contexts = (
+                rows.pop("entries_back").dropna().astype(int),
+                book.entries_of(ledger.CONTEXT),
+            )
+            if len(contexts):
+                own = contexts[np.searchsorted(contexts, rows.loc[back.index, ENTRY]) - back]
+                rows.loc[back.index, ENTRY] = own
+                book.restore(pd.Series(own))
+            else:  # A converted table lists them in a cell, so they have no entries yet.
+                rows.loc[back.index, ENTRY] = book.add_beside(rows.loc[back.index, ENTRY])
+    steps = left["reason"].map(_STEPS | ({NO_TIME: ledger.SKIPPED} if skips else {}))
+    steps = (
+        steps.astype(object).fillna(ledger.UNMATCHED).mask(alignment.aside != "", alignment.aside)
+    )
+    for step in dict.fromkeys([*steps[steps != ledger.UNMATCHED].unique(), ledger.UNMATCHED]):
+        book.leave_out(step, left.loc[steps == step, ENTRY])
+    fitting = steps.isin([ledger.SKIPPED, ledger.FILLER, ledger.PRACTICE]) | (alignment.aside != "")
+    return left[~fitting].drop(columns=ENTRY).reset_index(drop=True)
+
+
 def _match(
-    raw: pd.DataFrame, stimuli: pd.DataFrame, source: object, preprocessing: Preprocessing
+    raw: ReadTimes, stimuli: pd.DataFrame, source: object, preprocessing: Preprocessing, task: str
 ) -> Times:
-    alignment = align(raw, stimuli)
+    skips = task in (FIRST_PASS, GO_PAST) or any(rules.measure for rules in raw.recipe.files)
+    alignment, book = align(raw.entered, stimuli, skips), raw.book
     if alignment.times.empty:
         reason = alignment.unmatched["reason"].mode().iloc[0]
         raise InputError(f"{name_of(source, 'the times')}: no row matches the stimuli: {reason}")
-    ledger = Ledger(len(alignment.times) + len(alignment.unmatched))
-    ledger.count("not matched to a word of the stimuli", len(alignment.unmatched))
-    screened = screen(alignment.times, raw, preprocessing, ledger)
-    kept = trim(screened, preprocessing, ledger)
+    unmatched = _enter(alignment, book, skips)
+    screened = screen(alignment.times, raw.entered, preprocessing, book)
+    kept = trim(screened, preprocessing, book)
     if preprocessing.by_region:
-        screened, kept = _combine(screened, kept, stimuli, preprocessing.by_region, ledger)
+        screened, kept = _combine(screened, kept, stimuli, preprocessing.by_region, book)
+    screened, kept = (rows.drop(columns=ENTRY, errors="ignore") for rows in (screened, kept))
     segments = segments_of(screened, stimuli)
     if preprocessing.by_region == "mean":
         segments[AVERAGED] = True
@@ -197,8 +255,9 @@ def _match(
         screened=screened,
         kept=kept,
         segments=segments,
-        unmatched=alignment.unmatched,
-        exclusions=ledger.table(),
+        unmatched=unmatched,
+        ledger=book,
+        recipe=raw.recipe,
         notes=list(alignment.notes),
         matched=len(alignment.times),
         answers=_answers(alignment.times, screened),
@@ -216,7 +275,7 @@ def _answers(matched: pd.DataFrame, screened: pd.DataFrame) -> pd.DataFrame | No
 
 
 def _combine(
-    screened: pd.DataFrame, kept: pd.DataFrame, stimuli: pd.DataFrame, how: str, ledger: Ledger
+    screened: pd.DataFrame, kept: pd.DataFrame, stimuli: pd.DataFrame, how: str, book: Ledger
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Both tables of words' times, with a row for each reading of a region."""
     if screened["n_words"].max() > 1:
@@ -227,7 +286,11 @@ def _combine(
     if regions[1].empty:
         raise InputError("no region has a time for each of its words; take their mean instead")
     if how == "sum":
-        ledger.count(
-            "from regions that lack a word's time", len(kept) - regions[1]["n_words"].sum()
+        keys = [name for name in ("subject", *SENTENCE) if name in kept]
+        whole = regions[1].loc[regions[1].index.repeat(regions[1]["n_words"]), [*keys, "position"]]
+        whole["position"] += whole.groupby(level=0).cumcount()
+        summed = kept.merge(whole)[ENTRY]
+        book.leave_out(
+            "from regions that lack a word's time", kept[ENTRY][~kept[ENTRY].isin(summed)]
         )
     return regions

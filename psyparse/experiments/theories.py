@@ -18,6 +18,7 @@ from psyparse.measures.tasks import SELF_PACED, usual_purpose
 from psyparse.neural.settings import LanguageModel
 from psyparse.simulation.links import LinkChoice
 from psyparse.simulation.run import simulate
+from psyparse.simulation.vocabulary import wrong_language
 from psyparse.stats.baselines import REFERENCES
 from psyparse.stats.joining import SENTENCE, WORD
 from psyparse.stats.linking import Candidate
@@ -88,6 +89,10 @@ class Theories:
         if self.link is not None or self.link_for is not None:
             return self
         return replace(self, link_for=usual_purpose(stimuli))
+
+    def wrong_language(self, stimuli: pd.DataFrame) -> str:
+        """Why no theory can be judged on these stimuli; empty if they can."""
+        return wrong_language(stimuli["sentence"], self.grammar) if self.words is None else ""
 
     def covers(self, stimuli: pd.DataFrame) -> bool:
         """Whether `read` will give any of these sentences."""

@@ -8,6 +8,8 @@ from collections.abc import Container, Iterator, Sequence
 from functools import lru_cache
 from itertools import pairwise
 
+from psyparse.grammar.spelling import as_typed
+
 # Anything longer is no word of a language, and stays one token.
 _LONGEST_WORD = 200
 
@@ -89,7 +91,7 @@ def _english_tokens(word: str) -> tuple[str, ...]:
 
 def _tokens(word: str, vocabulary: Container[str]) -> Iterator[str]:
     """Cut a word again and again, until each piece is known or cannot be cut."""
-    waiting = [word]
+    waiting = [word if word in vocabulary else as_typed(word)]
     while waiting:
         piece = waiting.pop()
         plain = _plain(piece)

@@ -9,12 +9,11 @@ from pathlib import Path
 import numpy as np
 
 from psyparse.errors import InputError
+from psyparse.grammar.spelling import as_typed
 
 _PUNCTUATION = string.punctuation + "‘’“”„‚«»‹›…–—¿¡"
-# Zipf values above this are words that any adult reader knows.
-_COMMON = 3.0
 # Languages that wordfreq reads with no further package, and in which people most often experiment.
-_LANGUAGES = {
+LANGUAGES = {
     "en": "English", "de": "German", "nl": "Dutch", "fr": "French", "es": "Spanish",
     "it": "Italian", "pt": "Portuguese", "sv": "Swedish", "da": "Danish", "nb": "Norwegian",
     "fi": "Finnish", "pl": "Polish", "cs": "Czech", "ru": "Russian", "tr": "Turkish",
@@ -40,7 +39,7 @@ def word_features(words: Iterable[str], language: str = "en") -> tuple[np.ndarra
         On the Zipf scale (log10 of uses in a billion words), from wordfreq; 0 for a word that it
         does not list.
     """
-    words, code = list(words), language_code(language)
+    words, code = list(map(as_typed, words)), language_code(language)
     bare = {word: word.replace("’", "'").strip(_PUNCTUATION) for word in set(words)}
     zipf = _plain_english(set(bare.values())) if code == "en" else {}
     if rest := set(bare.values()) - set(zipf):
@@ -58,26 +57,13 @@ def word_features(words: Iterable[str], language: str = "en") -> tuple[np.ndarra
 def language_code(language: str) -> str:
     """wordfreq's code for a language, which may be given by its code or its English name."""
     wanted = language.strip().lower().replace("_", "-").partition("-")[0]
-    code = {name.lower(): code for code, name in _LANGUAGES.items()}.get(wanted, wanted)
-    if code not in _LANGUAGES:
+    code = {name.lower(): code for code, name in LANGUAGES.items()}.get(wanted, wanted)
+    if code not in LANGUAGES:
         from wordfreq import available_languages
 
         if code not in (known := sorted(available_languages())):
             raise InputError(f"no word frequencies for {language!r}; there are {', '.join(known)}")
     return code
-
-
-def likely_language(words: Iterable[str]) -> tuple[str, str] | None:
-    """The code and name of the language in which most of these words are common, if one is."""
-    from wordfreq import zipf_frequency
-
-    sample = [word.strip(_PUNCTUATION) for word in list(words)[:300]]
-    values = {
-        code: np.array([zipf_frequency(word, code, "small") for word in sample])
-        for code in _LANGUAGES
-    }
-    best = max(values, key=lambda code: values[code].mean())
-    return (best, _LANGUAGES[best]) if (values[best] >= _COMMON).mean() >= 0.6 else None
 
 
 def _plain_english(words: Collection[str]) -> dict[str, float]:

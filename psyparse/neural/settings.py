@@ -7,6 +7,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 from psyparse.errors import InputError
+from psyparse.grammar.spelling import as_typed
 from psyparse.neural import require_extra
 
 #: The model whose surprisal predicts experiments best, of those that are quick on a laptop.
@@ -77,4 +78,5 @@ class LanguageModel:
         from psyparse.neural.surprisal import word_surprisals
 
         options = self.correct_spaces, self.batch_size, progress
+        sentences, contexts = ([as_typed(text) for text in own] for own in (sentences, contexts))
         return word_surprisals(self.name, sentences, contexts, *options)

@@ -19,6 +19,7 @@ from matplotlib.patches import Patch
 
 import psyparse
 from psyparse.errors import InputError
+from psyparse.report.lettering import drawable, fallback_fonts
 
 FORMATS = ("png", "svg", "pdf")
 INK = "#222222"
@@ -117,7 +118,7 @@ def simulated_label(strategy: str) -> str:
 
 def label_text(label: object, width: int = 44) -> str:
     """A user's label, wrapped, and with no dollar sign left to start mathematics."""
-    return "\n".join(textwrap.wrap(str(label), width, max_lines=3)).replace("$", r"\$")
+    return "\n".join(textwrap.wrap(drawable(str(label)), width, max_lines=3)).replace("$", r"\$")
 
 
 def look_of(index: int) -> dict[str, Any]:
@@ -145,6 +146,7 @@ def paper_style(style: FigureStyle | None = None) -> Iterator[None]:
     """The look of the saved figures, with fonts that journals accept and repeatable files."""
     extra: Any = {"pdf.fonttype": 42, "svg.hashsalt": "psyparse", "text.usetex": False}
     extra |= {"figure.constrained_layout.hspace": 0.08, "figure.constrained_layout.wspace": 0.05}
+    extra |= {"font.family": ["sans-serif", *fallback_fonts()]}
     if style is not None:
         texts = ("font.size", "axes.labelsize", "axes.titlesize", "legend.fontsize")
         extra |= dict.fromkeys([*texts, "xtick.labelsize", "ytick.labelsize"], style.font_size)
@@ -195,7 +197,9 @@ def share_legend(figure: Figure, axes: Sequence[Axes]) -> None:
 
 def add_footnote(figure: Figure, text: str) -> None:
     """Print under a figure where its predictions come from, so that it travels with the file."""
-    lines = textwrap.fill(text, int(letters_in(figure.get_figwidth()) / 0.83)).replace("$", r"\$")
+    lines = textwrap.fill(drawable(text), int(letters_in(figure.get_figwidth()) / 0.83)).replace(
+        "$", r"\$"
+    )
     figure.supxlabel(lines, fontsize="small", color="#555555")
     figure.set_figheight(figure.get_figheight() + 0.13 * lines.count("\n"))
 

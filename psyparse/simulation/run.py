@@ -35,7 +35,7 @@ from psyparse.simulation.effects import warn_of_doubts
 from psyparse.simulation.links import LinkChoice, warn_of_borrowing
 from psyparse.simulation.reading import Task
 from psyparse.simulation.sentences import refuse_long
-from psyparse.simulation.vocabulary import warn_of_unknown_words
+from psyparse.simulation.vocabulary import warn_of_unknown_words, wrong_language
 from psyparse.workers import run_batches
 
 _BATCH = 16
@@ -167,9 +167,10 @@ def simulate(
         own = words["strategy"] == name
         words.loc[own, "predicted_rt"] = each.predict(words[own])
     _warn_of_failures(words)
-    warn_of_unknown_words(words, language)
-    warn_of_borrowing(words, links, task)
-    warn_of_doubts(words, links, task)
+    warn_of_unknown_words(words, sentences, grammar, language)
+    if not wrong_language(sentences, grammar):
+        warn_of_borrowing(words, links, task)
+        warn_of_doubts(words, links, task)
     # The measures stand after the word, with the status after those that every table has.
     front = list(words.columns[: words.columns.get_loc("status")])
     core = [name for name in wanted if name in measured.DEFAULT_MEASURES[:6]]

@@ -1,12 +1,17 @@
-"""The check that the sentences are mostly made of words that psyparse knows."""
+"""The checks that the sentences are in the grammar's language, and of words that it knows."""
 
 import warnings
+from collections.abc import Iterable
 
 import pandas as pd
 
 from psyparse.errors import PsyparseWarning
+from psyparse.grammar.load import BUNDLED, GrammarSource, load_grammar
+from psyparse.grammar.rules import Grammar
 from psyparse.incremental.events import UNKNOWN_WORD
-from psyparse.measures.lexical import language_code, likely_language
+from psyparse.measures.language import other_language
+from psyparse.measures.lexical import language_code
+from psyparse.measures.link_grammar import GrammarRecord
 
 # Ordinary English has under a tenth of unknown words, and under a hundredth of very rare ones.
 _MOST_UNKNOWN = 0.25
@@ -14,8 +19,32 @@ _RARE = 2.0  # on the Zipf scale: once in ten million words
 _FEWEST = 3
 
 
-def warn_of_unknown_words(words: pd.DataFrame, language: str) -> None:
-    """Warn if the grammar or the frequency list lacks many words of a word table, and say why."""
+def wrong_language(sentences: Iterable[str], grammar: GrammarSource) -> str:
+    """What to say if an English grammar is given another language; otherwise empty."""
+    if not (found := other_language(sentences)) or not _is_english(grammar):
+        return ""
+    return (
+        f"the sentences are in {found[1]}, and the grammar is English; simulating them needs a "
+        f"--grammar for {found[1]}, and --language {found[0]}"
+    )
+
+
+def _is_english(grammar: GrammarSource) -> bool:
+    if isinstance(grammar, str) and grammar in BUNDLED:
+        return True
+    if isinstance(opened := load_grammar(grammar), Grammar):
+        return False
+    own = GrammarRecord.of(opened)
+    return any(own.has_rules_of(GrammarRecord.of(name)) for name in ("english", "english-1"))
+
+
+def warn_of_unknown_words(
+    words: pd.DataFrame, sentences: list[str], grammar: GrammarSource, language: str
+) -> None:
+    """Warn of another language, or if the grammar or the frequency list lacks many of the words."""
+    if wrong := wrong_language(sentences, grammar):
+        warnings.warn(f"the predictions mean nothing: {wrong}", PsyparseWarning, stacklevel=3)
+        return
     words = words.drop_duplicates(["item", "condition", "position"])
     words = words[[any(map(str.isalpha, word)) for word in words["word"]]]
     lacking = {"the grammar": words["status"] == UNKNOWN_WORD}
@@ -25,14 +54,10 @@ def warn_of_unknown_words(words: pd.DataFrame, language: str) -> None:
         if unknown.sum() < _FEWEST or unknown.mean() <= _MOST_UNKNOWN:
             continue
         examples = ", ".join(map(repr, words["word"][unknown].unique()[:3]))
-        code, name = likely_language(words["word"]) or ("", "")
+        code, name = other_language(sentences) or ("", "")
+        cause = "look for misspellings and for marks that join words"
         if code and code != language_code(language):
-            needs = "a grammar for it and " if source == "the grammar" else ""
-            cause = f"they look {name}, which needs {needs}--language {code}"
-        elif code and code != "en":
-            cause = f"{name} needs a grammar of its own"
-        else:
-            cause = "look for misspellings and for marks that join words"
+            cause = f"they look {name}, which needs --language {code}"
         warnings.warn(
             f"{unknown.mean():.0%} of the words are unknown to {source} (such as {examples}), "
             f"so the predictions mean little; {cause}",

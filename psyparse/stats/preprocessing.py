@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pandas as pd
 
+from psyparse.data.ledger import Ledger
 from psyparse.errors import InputError
 from psyparse.measures.tasks import task_named
 
@@ -86,28 +87,6 @@ class Preprocessing:
         return replace(self, min_rt=low, max_rt=high)
 
 
-class Ledger:
-    """A count of the times that each step drops."""
-
-    def __init__(self, rows_read: int) -> None:
-        self._left = rows_read
-        self._steps = [("read", 0, rows_read)]
-
-    def count(self, step: str, dropped: int) -> None:
-        self._left -= dropped
-        self._steps.append((step, dropped, self._left))
-
-    def drop(self, step: str, times: pd.DataFrame, unwanted: pd.Series) -> pd.DataFrame:
-        """The other rows of `times`; an `InputError` if there are none."""
-        if unwanted.all():
-            raise InputError(f"no reading time is left: the last {len(times):,} were {step}")
-        self.count(step, int(unwanted.sum()))
-        return times[~unwanted]
-
-    def table(self) -> pd.DataFrame:
-        return pd.DataFrame(self._steps, columns=["step", "dropped", "remaining"])
-
-
 def screen(
     times: pd.DataFrame, everything: pd.DataFrame, settings: Preprocessing, ledger: Ledger
 ) -> pd.DataFrame:
@@ -126,8 +105,6 @@ def screen(
         times = ledger.drop(step, times, times["subject"].isin(poor))
     if settings.correct_only:
         times = ledger.drop("from trials answered wrongly", times, _answers(times) == 0)
-    if times["rt"].isna().any():
-        times = ledger.drop("without a time", times, times["rt"].isna())
     times = ledger.drop(f"below {settings.min_rt:g} ms", times, times["rt"] < settings.min_rt)
     step, limit = f"above {settings.max_rt:g} ms", settings.max_rt
     if isinstance(limit, Usual) and "n_words" in times and times["n_words"].max() > 1:

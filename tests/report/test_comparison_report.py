@@ -36,7 +36,7 @@ def test_the_tables_the_link_and_each_figure_in_three_formats_are_written(saved)
     drawn = ("means", "means_observed", "effects", "curves", "models")
     figures = {f"{n}.{f}" for n in drawn for f in ("png", "svg", "pdf")}
     expected = {f"{name}.csv" for name in tables} | figures | {"link.json", "report.html"}
-    expected |= {"methods.md", "refit.R"}
+    expected |= {"methods.md", "refit.R", "ledger.csv", "recipe.toml"}
     assert {path.name for path in saved.folder.iterdir()} == expected
     link = Link.load(saved.folder / "link.json", "serial")
     assert link.coefficients["reanalysis_cost"] == pytest.approx((40, 80, 30), abs=8)
@@ -60,7 +60,9 @@ def test_a_users_labels_stay_text(saved):
 
 
 def test_the_command_checks_for_every_file_that_is_written(saved):
-    assert {path.name for path in saved.folder.iterdir()} <= {*OUTPUTS, "formula.csv"}
+    # A recipe in the folder may be an input too, and is then left as it is.
+    checked = {*OUTPUTS, "formula.csv", "recipe.toml"}
+    assert {path.name for path in saved.folder.iterdir()} <= checked
 
 
 def test_a_plot_draws_the_observed_effect_on_the_axes_it_is_given(saved):

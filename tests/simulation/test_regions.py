@@ -56,11 +56,9 @@ def test_a_sentence_may_stand_in_place_of_the_file(cli):
         assert "no such file" in cli("simulate", missing).err
 
 
-def test_another_language_is_named_with_the_share_of_unknown_words():
+def test_another_language_is_named_with_the_option_for_it():
     sentence = "Die Königin glaubte, dass der Entdecker schon lange vorher davon erfahren hatte."
-    with pytest.warns(
-        psyparse.PsyparseWarning, match=r"\d+% of the words .* German.*--language de"
-    ):
+    with pytest.warns(psyparse.PsyparseWarning, match=r"are in German.*--language de"):
         psyparse.simulate([sentence], measures="log_frequency")
 
 

@@ -84,9 +84,9 @@ def test_every_row_is_counted_at_the_step_that_drops_it():
     times.loc[4, "item"] = "practice"
     result = run(times, preprocessing=Preprocessing(trim_sd=5, min_accuracy=0.8))
     poor = (times["subject"] == "s23").sum()
-    assert result.exclusions["dropped"].tolist() == [0, 1, poor, 2, 1, 1]
+    assert result.exclusions["dropped"].tolist() == [0, 1, 0, poor, 2, 1, 1]
     assert result.exclusions["remaining"].iloc[-1] == len(result.joined) == len(times) - poor - 5
-    assert result.unmatched["item"].tolist() == ["practice"]
+    assert "practice" in result.exclusions["step"][1] and result.unmatched.empty
 
 
 def test_another_scale_changes_the_tests_and_leaves_effects_in_milliseconds(result):
@@ -145,7 +145,8 @@ def test_words_times_and_their_predictions_are_combined_into_marked_regions(how,
     assert in_region(result)["predicted"].tolist() == pytest.approx(expected, abs=8)
     assert result.joined["predicted_rt"].mean() == pytest.approx(result.joined["rt"].mean(), abs=5)
     # The time of 5 ms takes the three other words of its region with it, but only from a sum.
-    assert f"preprocessing dropped {4 if how == 'sum' else 1}." in result.findings[-1]
+    rest = " and 3 from regions" if how == "sum" else "."
+    assert f"Left out were 1 below 100 ms{rest}" in result.findings[-1]
 
 
 def test_means_without_subjects_get_intervals_over_items():

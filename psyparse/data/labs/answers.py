@@ -1,9 +1,12 @@
 """Each trial's accuracy, from a column that holds it or from responses and the right answers."""
 
 import warnings
+from collections.abc import Sequence
 
 import pandas as pd
 
+from psyparse.data.recipes.draft import runs_of
+from psyparse.data.recipes.rules import Rules
 from psyparse.data.tables import cells
 from psyparse.data.tables.frames import Table
 from psyparse.data.tables.headers import header_key
@@ -16,31 +19,81 @@ _RIGHT_ANSWERS = (
 )  # fmt: skip
 
 
-def accuracy(table: Table) -> dict[str, pd.Series]:
-    """The column `correct`; or what was meant for it under another name, if it cannot be that."""
-    scored = _score(table)
-    if scored is not None or "correct" not in table:
-        return {} if scored is None else {"correct": scored}
-    text = table.text("correct")
-    header = table.sources.get("correct", ["correct"])[0]
-    spelled = cells.by_value(text, lambda x: str(cells.ANSWERS.get(x.casefold(), x)))
-    try:
-        share = cells.to_numbers(spelled, table.delimiter)
-    except cells.CellError:
-        share = None
-    if share is None or ((share < 0) | (share > 1)).any():
+def propose(table: Table, rules: Rules) -> list[str]:
+    """The column of scores; or those of the responses and of the right answers; or none."""
+    if rules.accuracy is not None:
+        return list(rules.accuracy)
+    if scoring := _to_score(table, bool(rules.columns.get("answer"))):
+        return scoring
+    if "correct" not in table:
+        return []
+    share = _shares(table, "correct")
+    if share is None:
         cause = "which is 0 to 1 or true and false"
     elif whose := _averaged_over(table, share):
         cause = (
             f"since it is one figure for each {whose} (such as {share[share % 1 > 0].iloc[0]:g})"
         )
     else:
-        return {"correct": share}
+        return ["correct"]
     _warn(
-        f"{table.place}: {header!r} is not read as the trial's accuracy, {cause}; "
-        "it is kept as correct_original"
+        f"{table.place}: {rules.columns['correct']!r} is not read as the trial's accuracy, "
+        f"{cause}; it is kept as correct_original"
     )
-    return {"correct_original": text}
+    return []
+
+
+def accuracy(table: Table, columns: Sequence[str]) -> dict[str, pd.Series]:
+    """The column `correct`, from what `propose` gives; or else what had that name, renamed."""
+    if not columns:
+        return {"correct_original": table.text("correct")} if "correct" in table else {}
+    if absent := [name for name in columns if name not in table]:
+        raise InputError(
+            f"{table.place}: no column {absent[0]!r}, which the recipe's accuracy names"
+        )
+    if len(columns) > 1:
+        response, right = (cells.by_value(table.text(name), _choice) for name in columns[:2])
+        return {
+            "correct": (response == right).astype(float).where((response != "") & (right != ""))
+        }
+    if (share := _shares(table, columns[0])) is None:
+        raise InputError(
+            f"{table.place}: accuracy is 0 to 1 or true and false, and {columns[0]} is not"
+        )
+    return {"correct": share}
+
+
+def _shares(table: Table, name: str) -> pd.Series | None:
+    spelled = cells.by_value(table.text(name), lambda x: str(cells.ANSWERS.get(x.casefold(), x)))
+    try:
+        share = cells.to_numbers(spelled, table.delimiter)
+    except cells.CellError:
+        return None
+    return None if ((share < 0) | (share > 1)).any() else share
+
+
+def of_trials(scores: pd.Series, labels: Sequence[pd.Series], is_word: pd.Series) -> pd.Series:
+    """For each word's row, the share of right answers to its own trial's questions.
+
+    `labels` are each row's subject, its item, and what else tells trials apart. A question belongs
+    to the trial whose subject and item it has. Only if no question has an item does it belong to
+    the trial before it. Otherwise a row with none is another screen, such as a check of attention.
+    """
+    right = cells.by_value(scores, lambda x: cells.ANSWERS.get(cells.label(x).casefold()), float)
+    subject, item = labels[:2]
+    words = [each[is_word] for each in labels]
+    trial = runs_of(words).reindex(is_word.index)
+    if (item[right.notna() & ~is_word] != "").any():
+        right = right.where(is_word | (item != ""))
+        own = pd.DataFrame({"subject": subject, "item": item}).groupby(["subject", "item"]).ngroup()
+        if trial[is_word].duplicated().mean() < 0.5:  # The rows are shuffled.
+            trial = own
+        else:
+            by_labels = trial.groupby(own)
+            trial = by_labels.ffill().fillna(by_labels.bfill())
+    else:
+        trial = trial.ffill()
+    return right.groupby(trial).transform("mean")[is_word]
 
 
 def _warn(message: str) -> None:
@@ -68,9 +121,8 @@ def _choice(text: str) -> str:
     return "" if text.casefold() in cells.MISSING else {"y": "yes", "n": "no"}.get(key, key)
 
 
-def _score(table: Table) -> pd.Series | None:
-    """1 where the response is the right answer and 0 where it is not, if the table has both."""
-    asked = table.mapped("answer")
+def _to_score(table: Table, asked: bool) -> list[str]:
+    """The columns of the responses and of the right answers, if the table has both."""
     given = table.find(*_RESPONSES)
     header = "answer" if asked else table.find(*_RIGHT_ANSWERS)
     if not asked and (table.text("correct") != "").any():
@@ -81,7 +133,7 @@ def _score(table: Table) -> pd.Series | None:
     if asked and not given:
         raise InputError(f"{table.place}: no responses to score; give --column response=HEADER")
     if not given or not header:
-        return None
+        return []
     response, right = (cells.by_value(table.text(name), _choice) for name in (given, header))
     both = (response != "") & (right != "")
     name = table.sources.get(header, [header])[0].removeprefix("logged_")
@@ -91,17 +143,17 @@ def _score(table: Table) -> pd.Series | None:
                 f"{table.place}: the responses ({', '.join(sorted(set(response))[-3:])}) are never "
                 f"among the answers in {name!r} ({', '.join(sorted(set(right))[-3:])})"
             )
-        return None
+        return []
     if not asked:
         stimulus = [table.text(x)[both] for x in ("item", "condition", "sentence")]
         if right[both].groupby(stimulus).nunique().gt(1).mean() > 0.1:
-            return None
+            return []
         readers = table.text("subject")[both].groupby(stimulus).nunique()
         if (
             name.lower() in ("correct", "accuracy", "acc")
             and header == "correct"
             and readers.max() < 3
         ):
-            return None
+            return []
         _warn(f"{table.place}: responses are scored against {name!r}, taken to be the right answer")
-    return (response == right).astype(float).where(both)
+    return [given, header]

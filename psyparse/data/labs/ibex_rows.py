@@ -37,6 +37,8 @@ class Row(NamedTuple):
     line: int
     fields: list[str]
     names: tuple[str, ...]
+    #: The headers and cells of columns that someone put before Ibex's own.
+    added: tuple[tuple[str, str], ...] = ()
 
     def clean(self, index: int) -> str:
         """A field as it was before Ibex escaped it."""
@@ -58,8 +60,31 @@ def detect(text: str) -> bool:
 
 
 def is_saved_table(grid: Grid) -> bool:
-    """Whether a table is PCIbex's results with a header, as its own R function reads them."""
-    return bool(_standard_columns(grid))
+    """Whether a table is PCIbex's results with a header, as its own R function reads them.
+
+    Or Ibex's, if rows of several kinds stand under a header that suits only one.
+    """
+    return bool(_standard_columns(grid) or _controller_column(grid))
+
+
+def _controller_column(grid: Grid) -> int:
+    keys = [header_key(header) for header in grid.cells.columns]
+    for at in range(CONTROLLER, len(keys) - 9):
+        if keys[at].startswith("controller"):
+            kinds = set(map(cell_text, grid.cells.iloc[:5000, at]))
+            numbered = all(cell_text(x).isdecimal() for x in grid.cells.iloc[:5000, at + 1])
+            return at if numbered and len(kinds) > 1 and kinds & {"DashedSentence", "Maze"} else 0
+    return 0
+
+
+def _rows_under_header(grid: Grid) -> Iterator[Row]:
+    start = _controller_column(grid) - CONTROLLER
+    for line, *row in grid.cells.itertuples(name=None):
+        fields = [cell_text(cell) for cell in row]
+        while len(fields) > start + GROUP + 1 and fields[-1] in ("", "NA"):
+            fields.pop()
+        added = zip(grid.cells.columns[:start], fields, strict=False)
+        yield Row(line, fields[start:], (), tuple(pair for pair in added if pair[0]))
 
 
 def _standard_columns(grid: Grid) -> list[int]:
@@ -72,7 +97,8 @@ def _standard_columns(grid: Grid) -> list[int]:
 def rows_of(source: str | Grid, place: str) -> Iterator[Row]:
     """The rows of a results file, comma-separated or JSON, or of a table saved from one."""
     if isinstance(source, Grid):
-        first = _standard_columns(source)
+        if not (first := _standard_columns(source)):
+            return _rows_under_header(source)
         rest = [i for i, name in enumerate(source.cells.columns) if name and i not in first]
         cells = source.cells.iloc[:, first + rest]
         names = tuple(cells.columns)

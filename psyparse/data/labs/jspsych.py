@@ -8,6 +8,7 @@ from functools import lru_cache
 
 import pandas as pd
 
+from psyparse.data.labs import answers
 from psyparse.data.labs.wide import list_column
 from psyparse.data.tables import cells
 from psyparse.data.tables.frames import Table
@@ -23,6 +24,7 @@ _DROPPED = (
 )  # fmt: skip
 _MASK = re.compile(r"[_\-–—#*█]*_[_\-–—#*█]*[.,;:!?]?|[-#*█]{3,}[.,;:!?]?")
 
+_CHECK = re.compile(r"(attention|attn|catch)\S{0,12}|\S{0,12}[_-]check", re.IGNORECASE)
 _USED = ("word", "position", "rt", "rt_word", "stimulus", "results")
 
 Records = Iterator[tuple[int, dict[str, str]]]
@@ -33,6 +35,9 @@ Display = tuple[int, int, str, str, int]
 def detect(table: Table) -> bool:
     """Whether a table is jsPsych's."""
     keys = set(map(header_key, table.headers))
+    # A plugin may write a row a trial, with a column for each time.
+    if {"rt1", "rt2"} <= keys:
+        return False
 
     def holds(name: str, start: tuple[str, ...]) -> bool:
         return name in table and any(str(x).startswith(start) for x in table.frame[name].head(500))
@@ -43,7 +48,7 @@ def detect(table: Table) -> bool:
     return (
         "trialtype" in keys
         and bool(keys & {"trialindex", "timeelapsed"})
-        and not list_column(table)
+        and not list_column(table, list(table.frame.columns))
     )
 
 
@@ -82,7 +87,7 @@ def read(table: Table) -> pd.DataFrame:
     if words["position"].min() == 0 and (words["word"] != "").all():
         words["position"] += 1
     if "correct" in texts:
-        words["correct"] = words["trial"].map(_accuracy(texts["correct"], words["trial"]))
+        words["correct"] = _accuracy(texts, words["trial"])[words.index].to_numpy()
     shared = texts.drop(columns=[*_DROPPED, *words.columns], errors="ignore")
     check_growth(len(words) * shared.shape[1], len(words) + texts.size, table.place)
     frame = shared.loc[words.index].assign(**{name: x.to_numpy() for name, x in words.items()})
@@ -163,7 +168,12 @@ def _from_screens(records: Records) -> Iterator[Display]:
         yield row, position, word, record.get("rt", ""), trial
 
 
-def _accuracy(correct: pd.Series, trial: pd.Series) -> pd.Series:
-    """Each trial's share of right answers, from its own records and those up to the next trial."""
-    scores = cells.by_value(correct, lambda x: cells.ANSWERS.get(cells.label(x).casefold()), float)
-    return scores.groupby(trial[~trial.index.duplicated()].reindex(scores.index).ffill()).mean()
+def _accuracy(texts: pd.DataFrame, trial: pd.Series) -> pd.Series:
+    """Each record's share of right answers in its trial. A check of attention is no trial's."""
+    trial = trial[~trial.index.duplicated()].reindex(texts.index)
+    scores = texts["correct"]
+    for header in texts.columns.difference(["stimulus", "word", "sentence"]):
+        checks = cells.by_value(texts[header], lambda x: bool(_CHECK.fullmatch(x)), bool)
+        scores = scores.mask(checks & trial.isna(), "")
+    labels = texts.reindex(columns=["subject", "item"], fill_value="")
+    return answers.of_trials(scores, [labels["subject"], labels["item"], trial], trial.notna())

@@ -7,6 +7,9 @@ import pandas as pd
 from psyparse.data.tables import cells
 
 NOT_EXPERIMENTAL = re.compile(r"fill|prac|demo|train|warm", re.IGNORECASE)
+# Only the words themselves, since a condition may well be called *filled* or *demonstrative*.
+PRACTICE_LABEL = re.compile(r"(prac(ti[cs]e)?|training|warm.?up|demo)(?![a-z])", re.IGNORECASE)
+FILLER_LABEL = re.compile(r"(fill(ers?)?|distract[eo]rs?)(?![a-z])", re.IGNORECASE)
 _MAX_LEVELS = 12
 
 

@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from psyparse.data.labs.labels import qualify
+from psyparse.data.ledger import NO_WORD
 from psyparse.data.regions import BAR, Regions
 from psyparse.data.tables.grids import Grid, cell_text, lines_of
 from psyparse.errors import InputError
@@ -31,8 +32,9 @@ def detect(text: str) -> bool:
     return sum(fitting) > len(lines) / 2 and not headed
 
 
-def read(text: str, place: str) -> pd.DataFrame:
-    """One row for each timed word or block, indexed by its line."""
+def read(text: str, place: str) -> tuple[pd.DataFrame, pd.Series]:
+    """One row for each timed word or block, and the fates of the other rows, by their lines."""
+    others = []
     trials: list[list[str]] = []
     answers: dict[int, list[int]] = {}
     numbers: list[int] = []  # for each word: its line, its trial and its position
@@ -44,6 +46,7 @@ def read(text: str, place: str) -> pd.DataFrame:
             continue
         key = fields[:4]
         if len(fields) > 6 and fields[4][0] in "?!%*" and fields[-1].lstrip("-").isdecimal():
+            others.append(number)
             if fields[-2] in ("0", "1") and key == last_key and fields[4][0] in "?!":
                 answers.setdefault(len(trials), []).append(int(fields[-2]))
         elif len(fields) == len(_COLUMNS) and fields[4].isdecimal() and len(fields[4]) < 9:
@@ -66,7 +69,8 @@ def read(text: str, place: str) -> pd.DataFrame:
     lines, trial, positions = np.array(numbers).reshape(-1, 3).T
     own = pd.DataFrame(np.array(texts, object).reshape(-1, 3), lines, _COLUMNS[5:], dtype=object)
     frame = pd.concat([shared.loc[trial].set_axis(lines), own], axis=1)
-    return frame.assign(position=positions, trial=trial, correct=shares.reindex(trial).to_numpy())
+    frame = frame.assign(position=positions, trial=trial, correct=shares.reindex(trial).to_numpy())
+    return frame, pd.Series(NO_WORD, others, object)
 
 
 def name_columns(grid: Grid) -> Grid:

@@ -3,9 +3,10 @@
 import re
 import warnings
 
+import numpy as np
 import pandas as pd
 
-from psyparse.data.labs.labels import NOT_EXPERIMENTAL, qualify
+from psyparse.data.labs.labels import FILLER_LABEL, NOT_EXPERIMENTAL, PRACTICE_LABEL, qualify
 from psyparse.data.tables import cells
 from psyparse.data.tables.frames import Table, unify_labels
 from psyparse.data.tables.headers import STIMULI, header_key
@@ -34,6 +35,7 @@ def find_labels(table: Table, text: pd.Series) -> pd.DataFrame:
         if (condition == "").any():
             _warn(table, condition == "", "condition is empty, and is taken to be 'filler'")
             condition = condition.mask(condition == "", "filler")
+    item = _apart_from_fillers(table, item, condition, text)
     item = unify_labels(item, condition.to_frame("condition"), table.place, "item")
     condition = unify_labels(condition, item.to_frame("item"), table.place, "condition")
     return pd.DataFrame({"item": item, "condition": condition})
@@ -79,6 +81,28 @@ def _apart_by_experiment(
                 if other.any() and _confusions(text, item, condition, other) < confused:
                     return item.mask(other, kind + "_" + item)
     return item
+
+
+def _apart_from_fillers(
+    table: Table, item: pd.Series, condition: pd.Series, text: pd.Series
+) -> pd.Series:
+    """A filler that shares an item's number, and few of its words, is no condition of that item."""
+    other = condition.str.match(FILLER_LABEL) | condition.str.match(PRACTICE_LABEL)
+    other &= (table.text("control") == "") & ~condition.isin(set(table.text("control")))
+    if not (clash := other & item.isin(set(item[~other]))).any():
+        return item
+    known = (
+        text[~other].groupby(item[~other]).agg(lambda own: set(" ".join(own).casefold().split()))
+    )
+    shares = [
+        np.mean([word in known[number] for word in sentence.casefold().split()])
+        for number, sentence in zip(item[clash], text[clash], strict=True)
+    ]
+    if np.mean(shares) >= 0.5:
+        return item
+    example = f"{condition[clash].iloc[0]}_{item[clash].iloc[0]}"
+    _warn(table, clash, f"a filler has the number of an item, and so is called {example}")
+    return item.mask(condition.isin(set(condition[clash])), condition + "_" + item)
 
 
 def _crossed_factors(

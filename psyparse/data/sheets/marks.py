@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable, Iterable, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from psyparse.data.regions import Regions
@@ -21,6 +22,7 @@ _PAIRS |= {mark: mark for mark in "#^~@$%+"}
 _EMPHASIS = re.compile(r"(?<![\w*])(\*{1,2})(?=\w)([^*]*)(?<!\s)\1(?![\w*])")
 _JUDGEMENT = re.compile(r"^(?:[*?]{1,3} ?|#)(?=[A-Z][a-z ])")
 _GROUP = re.compile(r"\[([^\[\]]*)\]|\{([^{}]*)\}")
+_DOUBLE_BRACES = re.compile(r"\{\{(#?)(.*?)\}\}")
 _TAG = re.compile(r"(?<=\S)@([\w-]*)(?=[.,;:!?\"”’']*(?:[\s\x02]|$))")
 
 
@@ -47,6 +49,8 @@ def read_marks(
             f"the region mark {region_mark!r} should be a symbol such as * or _, or {NO_MARKS}"
         )
     notes: list[str] = []
+    if region_mark is None and _often(texts, _DOUBLE_BRACES.search):
+        return [_in_double_braces(text) for text in texts], notes
     texts = [_CRITICAL_TAG.sub(CRITICAL + r"\2", text) for text in texts]
     if region_mark is None and _often(texts, _is_bracketed):
         texts = [_cut_at_brackets(text) if _is_bracketed(text) else text for text in texts]
@@ -76,6 +80,16 @@ def read_marks(
             mark = lone  # so that and/or and well-fed stay whole
         texts = [text if CUT in text else _cut(mark.sub(CUT, text)) for text in texts]
     return [_assemble(text, tagged) for text in texts], notes
+
+
+def _in_double_braces(text: str) -> Marked:
+    """The groups of jsPsych's `spr-moving-window`, of which only those with # are timed."""
+    groups = _DOUBLE_BRACES.findall(text) or [("", text)]
+    marked = _assemble(CUT.join(words.replace("\\n", " ") for _, words in groups), False)
+    timed = tuple(number for number, (mark, _) in enumerate(groups, 1) if mark)
+    return (
+        marked._replace(regions=replace(marked.regions, timed=timed)) if marked.regions else marked
+    )
 
 
 def _cut(text: str) -> str:

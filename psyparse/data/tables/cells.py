@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 
 from psyparse.data.tables.grids import cell_text
+from psyparse.grammar.spelling import as_typed
 
 MISSING = frozenset({"", "na", "n/a", "#n/a", "nan", "null", "none", "<na>", ".", "-", "undefined"})
 ANSWERS = {
@@ -75,7 +76,7 @@ def letters(text: str) -> str:
     text = text.replace("%2C", "")  # Ibex's escape for a comma
     if text.isascii():
         return re.sub(r"[^a-z0-9]+", "", text.lower())
-    return "".join(c for c in text.casefold() if unicodedata.category(c)[0] in "LMN")
+    return "".join(c for c in as_typed(text).casefold() if unicodedata.category(c)[0] in "LMN")
 
 
 def to_numbers(text: pd.Series, delimiter: str = "") -> pd.Series:

@@ -1,5 +1,6 @@
 """Tables from CSV, TSV, xlsx and R's files, under whatever headers people gave them."""
 
+import copy
 import os
 import warnings
 from collections.abc import Callable, Iterable, Mapping
@@ -38,9 +39,25 @@ class Table:
         self._mapped = {header_key(name) for name in columns or {}}
         self._rename(synonyms, {header_key(k): (k, v) for k, v in (columns or {}).items()})
 
+    def only(self, rows: pd.Series) -> "Table":
+        """A table of some of the rows, whose columns can be changed without changing this one's."""
+        table = copy.copy(self)
+        table.frame = (self.frame if rows.all() else self.frame[rows]).copy(deep=False)
+        return table
+
+    def rename(self, columns: Mapping[str, str], made: Mapping[str, pd.Series]) -> None:
+        """Give each name to its header's column, or to one that is `made`.
+
+        A name with no header is no column's. Any other column that had it ends in ``_original``.
+        """
+        self.headers = list(self.frame.columns)
+        self._rename({}, {name: (name, header) for name, header in columns.items() if header})
+        taken = [name for name in (*columns, *made) if name in self and not columns.get(name)]
+        self.frame = self.frame.rename(columns={x: f"{x}_original" for x in taken}).assign(**made)
+
     def _rename(self, synonyms: Synonyms, columns: dict[str, tuple[str, str]]) -> None:
         chosen = {
-            key if key in synonyms else name: self._headers_named(header, name)
+            key if key in synonyms else name: self.headers_named(header, name)
             for key, (name, header) in columns.items()
         }
         used = {header for found in chosen.values() if len(found) == 1 for header in found}
@@ -74,12 +91,13 @@ class Table:
     def _place_of(self, header: str) -> int:
         return self.headers.index(header) if header in self.headers else len(self.headers)
 
-    def _headers_named(self, wanted: str, name: str) -> list[str]:
+    def headers_named(self, wanted: str, name: str) -> list[str]:
         """The header that the user means, or several if joined by +."""
         if wanted in self.headers:
             return [wanted]
         for parts in ([wanted], wanted.split("+")):
             found = [[h for h in self.headers if header_key(h) == header_key(p)] for p in parts]
+            found = [[p] if p in own else own for p, own in zip(parts, found, strict=True)]
             if all(len(matches) == 1 for matches in found):
                 return [matches[0] for matches in found]
         error = MissingColumnError(
@@ -132,6 +150,13 @@ class Table:
         if name not in self:
             return pd.Series("", index=self.frame.index, dtype=object)
         return cells.by_value(self.frame[name], self._cleaner(name))
+
+    def joined(self, header: str, between: str = "_", name: str = "a column") -> pd.Series:
+        """The text under a header that a user wrote, or under several joined by +."""
+        if not header or header in self:
+            return self.text(header)
+        first, *more = map(self.text, self.headers_named(header, name))
+        return first.str.cat(more, sep=between) if more else first
 
     def _cleaner(self, name: str) -> Callable[[object], str]:
         clean = cells.label if name in _LABELS else cells.clean

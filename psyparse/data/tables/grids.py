@@ -9,18 +9,17 @@ import os
 import re
 import sys
 import warnings
-import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from dataclasses import dataclass
-from itertools import islice
+from dataclasses import dataclass, replace
+from itertools import chain, islice
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from psyparse import files
-from psyparse.data.tables import rfiles
+from psyparse.data.tables import rfiles, workbooks
 from psyparse.data.tables.headers import header_key
 from psyparse.errors import InputError, PsyparseWarning
 
@@ -29,6 +28,7 @@ MAX_CELLS = 100_000_000
 _FEW_CELLS = 2_000_000
 _MOST_GROWTH = 50
 _HEADER_WITHIN = 60
+_NUMBER = re.compile(r"-?\d+(?:[.,]\d+)?")
 _DELIMITERS = "\t,;| "
 _COMPRESSIONS: dict[bytes, Callable[..., Any]] = {
     b"\x1f\x8b": gzip.open,
@@ -44,20 +44,41 @@ class Grid:
     cells: pd.DataFrame
     typed: bool = False
     delimiter: str = ""
+    header_row: int | None = None
+    sheet: str = ""
+
+
+@dataclass(frozen=True)
+class Placing:
+    """Where a file's table is, as far as that is known. A `header_row` of 0 means no header."""
+
+    sheet: str | None = None
+    delimiter: str | None = None
+    header_row: int | None = None
+    headers: Sequence[str] | None = None
+
+
+class NoHeaderError(InputError):
+    """A table whose first row is data already."""
 
 
 def open_content(path: Any, known: set[str], encoding: str | None) -> Grid | str:
     """The grid of a binary table, or the text of any other file."""
+    return open_source(path, known, encoding, None)[0]
+
+
+def open_source(
+    path: Any, known: set[str], encoding: str | None, placing: Placing | None
+) -> tuple[Grid | str, str | None]:
+    """The same, with any text's encoding. With a `placing`, a table needs a header or names."""
     place = str(path)
     path, name = file_and_object(place)
     content = _decompress(files.read_bytes(path), place)
-    if content.startswith(b"PK\x03\x04"):
-        return _workbook(content, place, known)
-    if content.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{place}: an old or locked Office file; save it as .xlsx or CSV")
+    if content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        return _workbook(content, place, known, placing), None
     if rfiles.is_r_file(content):
-        return frame_grid(rfiles.read_frame(content, place, name))
-    return files.decode(content, place, encoding)
+        return frame_grid(rfiles.read_frame(content, place, name)), None
+    return files.decoded(content, place, encoding)
 
 
 def file_and_object(path: str) -> tuple[str, str]:
@@ -125,35 +146,66 @@ def cell_text(value: object) -> str:
     return str(value)
 
 
-def _workbook(content: bytes, place: str, known: set[str]) -> Grid:
-    import openpyxl
-
+def _workbook(content: bytes, place: str, known: set[str], placing: Placing | None) -> Grid:
+    given = placing or Placing()
     try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            _check_unpacked(sum(member.file_size for member in archive.infolist()), place)
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")  # about styles and validation, which are not read
-            book = openpyxl.load_workbook(io.BytesIO(content), read_only=True, data_only=True)
+        sheets = workbooks.sheets_of(content, lambda size: _check_unpacked(size, place))
+        if given.sheet is not None and given.sheet not in sheets:
+            raise InputError(f"{place}: no sheet {given.sheet!r}; there are {', '.join(sheets)}")
         found = []
-        for sheet in book.worksheets:
-            sheet.reset_dimensions()
-            top = islice(sheet.iter_rows(values_only=True), _HEADER_WITHIN)
-            score, start = _find_header([[cell_text(cell) for cell in row] for row in top], known)
+        for title in [given.sheet] if given.sheet else sheets:
+            top = [list(map(cell_text, row)) for row in islice(sheets[title](), _HEADER_WITHIN)]
+            score, start = _find_header(top, known)
             if score[1]:
-                found.append((score[0], start, sheet))
+                found.append((score[0], start, title, top))
         if not found:
             raise InputError(f"{place}: the workbook is empty")
-        best, start, sheet = max(found, key=lambda entry: entry[0])
-        rows = sheet.iter_rows(min_row=start + 1, values_only=True)
-        grid = _assemble(([cell_text(c) for c in row] for row in rows), start + 1, place, "")
+        best, start, title, top = max(found, key=lambda entry: entry[0])
+        if placing and placing.header_row is None:
+            _require_header([top], known, place)
+        number = start + 1 if given.header_row is None else given.header_row
+        rows = (
+            list(map(cell_text, row)) for row in islice(sheets[title](), max(number - 1, 0), None)
+        )
+        grid = _assemble(_headed(rows, number, given.headers), number, place, "")
     except InputError:
         raise
-    except Exception:  # a damaged workbook fails in zipfile, in the XML parser or in openpyxl
-        raise InputError(f"{place}: not a readable .xlsx workbook; save it as CSV") from None
-    if others := [s.title for score, _, s in found if score == best and s is not sheet]:
-        message = f"{place}: read sheet {sheet.title!r} only, not {', '.join(map(repr, others))}"
+    except Exception:  # a damaged workbook fails in zipfile, in an XML parser or in either reader
+        raise InputError(
+            f"{place}: not a readable workbook, or a locked one; save it as CSV"
+        ) from None
+    if others := [name for score, _, name, _ in found if score == best and name != title]:
+        message = f"{place}: read sheet {title!r} only, not {', '.join(map(repr, others))}"
         warnings.warn(message, PsyparseWarning, stacklevel=2)
-    return grid
+    return replace(grid, header_row=number, sheet=title)
+
+
+def _headed(
+    rows: Iterator[list[str]], number: int, headers: Sequence[str] | None
+) -> Iterator[list[str]]:
+    """The rows from the header on. The user's `headers` stand in for it, or before the first."""
+    if number == 0 and not headers:
+        raise InputError("a file with no header row needs names for its columns: give --headers")
+    return chain([list(headers)], islice(rows, number > 0, None)) if headers else rows
+
+
+def _require_header(readings: Iterable[list[list[str]]], known: set[str], place: str) -> None:
+    """Refuse a table in which no row names the columns, however its top lines are split."""
+    first: list[str] = []
+    for rows in readings:
+        rows = [row for row in rows if "".join(row).strip()]
+        if any(len({header_key(cell) for cell in row} & known) > 1 for row in rows):
+            return
+        numeric = [{at for at, x in enumerate(row) if _NUMBER.fullmatch(x)} for row in rows[:2]]
+        if len(rows) > 1 and len(numeric[0] & numeric[1]) > 1 and len(rows[0]) > max(2, len(first)):
+            first = rows[0]
+    if first:
+        shown = ", ".join(repr(cell[:15]) for cell in first[:12])
+        raise NoHeaderError(
+            f"{place}: the file has no header row, and begins {shown}; name its {len(first)} "
+            "columns in order with --headers, as in "
+            "--headers subject,item,condition,position,word,rt"
+        )
 
 
 def _find_header(rows: Sequence[list[str]], known: set[str]) -> tuple[tuple[int, int], int]:
@@ -173,33 +225,64 @@ def _find_header(rows: Sequence[list[str]], known: set[str]) -> tuple[tuple[int,
     return (matches[start], widths[start]), start
 
 
+def _top_rows(text: str) -> dict[str, list[list[str]]]:
+    """The first lines, as each delimiter would split them."""
+    lines = [line[:50_000] for line in text[: 2**20].split("\n")[:_HEADER_WITHIN]]
+    return {
+        mark: [
+            next(csv.reader([x.rstrip(" ")], delimiter=mark, skipinitialspace=True)) for x in lines
+        ]
+        for mark in _DELIMITERS
+    }
+
+
+def _delimiter_for(text: str, width: int, place: str) -> str:
+    """The one that gives most rows as many cells as there are names."""
+    widths = {mark: [len(row) for row in rows if row] for mark, rows in _top_rows(text).items()}
+    mark = max(widths, key=lambda mark: widths[mark].count(width))
+    if widths[mark].count(width) < len(widths[mark]) / 3:
+        usual = max(int(np.median(own)) for mark, own in widths.items() if mark != " ")
+        usual = usual if usual > 1 else int(np.median(widths[" "]))
+        raise InputError(f"{place}: --headers gives {width} names, but the rows have {usual} cells")
+    return mark
+
+
 def find_layout(text: str, known: set[str]) -> tuple[str, int, list[str]]:
     """The delimiter of delimited text, the index of its header's line, and the header."""
-    lines = [line[:50_000] for line in text[: 2**20].split("\n")[:_HEADER_WITHIN]]
     options = []
-    for delimiter in _DELIMITERS:
-        rows = [next(csv.reader([x], delimiter=delimiter, skipinitialspace=True)) for x in lines]
+    for delimiter, rows in _top_rows(text).items():
         (matches, width), start = _find_header(rows, known)
         # Any prose splits at spaces, so they count only in a line that is mostly known headers.
-        if delimiter != " " or (matches >= 3 and not re.search("[\t,;|]", lines[start])):
+        if delimiter != " " or (matches >= 3 and not re.search("[\t,;|]", "".join(rows[start]))):
             options.append(((matches, width), delimiter, start, rows[start]))
     return max(options, key=lambda option: option[0])[1:]
 
 
-def text_grid(text: str, place: str, known: set[str]) -> Grid:
+def text_grid(text: str, place: str, known: set[str], placing: Placing | None = None) -> Grid:
     """The grid of delimited text. Lines above the header are passed over."""
     if not text.strip():
         raise InputError(f"{place}: the file is empty")
+    given = placing or Placing()
+    if placing and placing.header_row is None:
+        _require_header(_top_rows(text).values(), known, place)
     delimiter, start, _ = find_layout(text, known)
-    header = next(islice(lines_of(text), start, None))
+    number = start + 1 if given.header_row is None else given.header_row
+    if given.headers and not given.delimiter:
+        delimiter = _delimiter_for(text, len(given.headers), place)
+    delimiter, start = given.delimiter or delimiter, max(number - 1, 0)
+    if (header := next(islice(lines_of(text), start, None), None)) is None:
+        raise InputError(f"{place}: the file ends before row {number}, where its header should be")
+    header = "" if given.headers else header
 
     def read(**quoting: Any) -> Grid:
         ended = (line.rstrip(" ") + "\n" for line in islice(lines_of(text), start, None))
         rows = csv.reader(ended, delimiter=delimiter, skipinitialspace=True, **quoting)
         try:
-            return _assemble(rows, start + 1, place, delimiter, quoted_header=header[:1] == '"')
+            headed = _headed(rows, number, given.headers)
+            grid = _assemble(headed, number, place, delimiter, quoted_header=header[:1] == '"')
         except _BadRow as error:
             raise InputError(f"{place}, row {error.args[0]}: {error.args[1]}") from None
+        return replace(grid, header_row=number)
 
     try:
         return read(strict=True)

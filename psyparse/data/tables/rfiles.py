@@ -33,6 +33,7 @@ def read_frame(content: bytes, place: str, name: str = "") -> pd.DataFrame:
             rows = dict(_pairs(chosen.attributes))["row.names"].value
             if len(rows) == 2 and getattr(rows, "mask", [False])[0]:  # R's short form of 1:n
                 spend(abs(int(rows[1])))
+            _flatten_matrices(chosen)
             frame = rdata.conversion.convert(chosen, default_encoding="utf-8")
     except InputError:
         raise
@@ -41,6 +42,14 @@ def read_frame(content: bytes, place: str, name: str = "") -> pd.DataFrame:
     if not isinstance(frame, pd.DataFrame):
         raise InputError(f"{place}: the file holds no plain data frame")
     return frame.reset_index(drop=True)
+
+
+def _flatten_matrices(frame: Any) -> None:
+    """A column that is a matrix of one column, as scale() leaves it, becomes a plain one."""
+    for column in frame.value:
+        size = dict(_pairs(column.attributes)).get("dim")
+        if size is not None and list(size.value[1:]) == [1]:
+            column.attributes = None
 
 
 def _allowance(size: int, place: str) -> Callable[[float], None]:
