@@ -131,6 +131,21 @@ def test_a_check_of_attention_is_no_question_where_neither_has_an_item(cases):
     assert by_trial(psyparse.read_times(table), "correct") == [1, 1, -1, 0]
 
 
+def test_a_screen_s_name_gives_its_position_and_word_whatever_the_rows_and_headers(cases):
+    table = pd.read_csv(cases / "gorilla-screen-per-word/data.csv", dtype=str)
+    times = psyparse.read_times(table.drop(index=1).rename(columns=str.upper)).head(3)
+    assert times[["position", "word", "rt"]].to_numpy().tolist() == [
+        [1, "While", 341],
+        [3, "painted", 356],
+        [4, "the", 331],
+    ]
+
+
+def test_a_header_without_rows_is_called_that(save):
+    with pytest.raises(psyparse.InputError, match="no rows under the header"):
+        psyparse.read_times(save("participant,item,word_number,reading_time\n"))
+
+
 def test_labels_and_subjects(cases):
     split = psyparse.read_times(cases / "ibex-labels-split-by-file")
     assert (split["item"].nunique(), set(split["condition"])) == (10, {"rc_orc", "rc_src"})

@@ -18,14 +18,17 @@ def propose(draft: Draft) -> bool:
     header, reading = zone, [x for x in zones if "read" in x.casefold()]
     if not reading and (screen := draft.find("screenname", "screen")):
         # A screen for each word, which shows the column that it is named after.
-        named = [
-            x for x in draft.text(screen).unique() if x in draft.headers and re.search(r"\d", x)
-        ]
+        screens = draft.text(screen).unique()
+        named = [x for x in screens if re.search(r"\d", x) and draft.find(header_key(x))]
         if len(named) > 1:
             header, reading = screen, named
             draft.columns.setdefault("word_in", screen)
             draft.columns.setdefault("word", "")
-            draft.guess(row="word", numbering="order")
+            # Screens that count up give the position even where a row is missing.
+            counts = len({x.rstrip("0123456789") for x in named}) == 1
+            if counts:
+                draft.columns.setdefault("position", screen)
+            draft.guess(row="word", numbering="column" if counts else "order")
     reading = reading or [x for x in zones if x == "continue_keyboard"]
     if reading:
         others = AND.join(f"{header}!={value}" for value in reading)

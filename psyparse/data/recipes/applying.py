@@ -45,13 +45,9 @@ def apply_rules(raw: Table, rules: Rules, selected: pd.Series, stem: str) -> App
     if rules.questions and columns["correct"]:
         scores = _scores(raw, rules, is_word, selected)
         table.frame["score of the trial"], columns["correct"] = scores, "score of the trial"
-        if rules.columns["correct"] in table and set(table.text(rules.columns["correct"])) <= {
-            "",
-            "NA",
-            "0",
-            "1",
-        }:
-            del table.frame[rules.columns["correct"]]
+        own = rules.columns["correct"]
+        if own in table and set(table.text(own)) <= {"", "NA", "0", "1"}:
+            del table.frame[own]
     skipped = any_of(rules.skipped or (), table.joined, table.frame.index)
     if rules.row == "trial" and columns["rt"]:
         columns |= trials.unpack(table, rules)
@@ -119,7 +115,8 @@ def _words_named_in(table: Table, header: str) -> pd.Series:
     names, words = table.joined(header), pd.Series("", table.frame.index, object)
     for name in names.unique():
         words[names == name] = table.joined(name)[names == name]
-    table.frame = table.frame.drop(columns=names.unique())
+    used = [header for name in names.unique() for header in table.headers_named(name, "word")]
+    table.frame = table.frame.drop(columns=used)
     return words
 
 

@@ -131,13 +131,13 @@ class Table:
 
     def require(self, *names: str) -> None:
         """Raise unless the table has rows and these columns."""
+        if not len(self.frame):
+            raise InputError(f"{self.place}: there are no rows under the header")
         if absent := [name for name in names if name not in self]:
             raise InputError(
                 f"{self.place}: no column for {', '.join(absent)}; {self._listing()}. "
                 f"Name one with --column {absent[0]}=HEADER"
             )
-        if self.frame.empty:
-            raise InputError(f"{self.place}: there are no rows under the header")
 
     def error(self, rows: pd.Series, cause: str) -> InputError:
         """An error at the first of the rows marked true."""
