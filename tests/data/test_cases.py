@@ -141,6 +141,42 @@ def test_a_screen_s_name_gives_its_position_and_word_whatever_the_rows_and_heade
     ]
 
 
+@pytest.mark.parametrize("shuffled", [False, True])
+@pytest.mark.parametrize(
+    "reply",
+    [
+        {"position": 99, "word": "?"},
+        {"position": 8, "word": "Y"},
+        {"position": 8, "word": "the", "phase": "2"},
+        {"position": 8, "word": "outside.", "is_question": 1},
+    ],
+)
+def test_a_reply_among_the_words_is_left_out_and_gives_the_accuracy(samples, reply, shuffled):
+    words = pd.read_csv(samples / "times.csv").query("position <= 7")
+    last = words["position"] == words.groupby(["subject", "item"])["position"].transform("max")
+    words = words.assign(word=words["word"].mask(last, "end."), phase="1", is_question=0)
+    replies = words[last].assign(rt=2345, **reply)
+    table = pd.concat([words.assign(correct=None), replies]).sort_index(kind="stable")
+    table = table.sample(frac=1, random_state=0) if shuffled else table
+    times = psyparse.read_times(table.reset_index(drop=True))
+    keys = ["subject", "item", "position"]
+    for name in ("rt", "correct"):
+        assert times.sort_values(keys)[name].tolist() == words.sort_values(keys)[name].tolist()
+
+
+def test_a_second_sentence_without_a_stop_is_no_reply(save):
+    rows = "1,1,Dogs bark.,300\n1,2,Cats do not,400\n2,1,Owls hoot.,350\n2,2,Mice hide,450\n"
+    assert len(psyparse.read_times(save("item,position,word,rt\n" + rows))) == 4
+
+
+def test_ratings_under_the_name_of_the_time_are_doubted(cases):
+    table = psyparse.read_times(cases / "rt-is-the-questions/times.csv").drop(columns="rt_original")
+    table = table.assign(dv=table["rt"], rt=table["rt"] % 7 + 1)
+    with pytest.raises(psyparse.InputError, match="--column rt=dv"):
+        psyparse.read_times(table)
+    assert psyparse.read_times(table, {"rt": "dv"})["rt"].tolist() == table["dv"].tolist()
+
+
 def test_a_header_without_rows_is_called_that(save):
     with pytest.raises(psyparse.InputError, match="no rows under the header"):
         psyparse.read_times(save("participant,item,word_number,reading_time\n"))

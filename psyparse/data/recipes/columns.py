@@ -90,6 +90,9 @@ def find_time(draft: Draft) -> None:
         best = best[:1]
     if len(best) > 1:
         raise draft.doubt("rt", best)
+    is_scale = bool(best) and _is_a_scale(draft, best[0])
+    if is_scale and (timed := [x for x in draft.unused if draft.is_timed(x)]):
+        raise draft.doubt("rt", [*timed[:3], best[0]])
     if not best or best is fitting[2]:  # A vague name, such as time, needs the table to agree.
         others = [x for x in draft.unused if x not in named and draft.is_timed(x)]
         if best and (rivals := draft.different([*best, *fitting[3], *others]))[1:]:
@@ -110,6 +113,12 @@ def find_time(draft: Draft) -> None:
             draft.warn(
                 f"{chosen!r} never varies within a trial, as the time of a question would not"
             )
+
+
+def _is_a_scale(draft: Draft, header: str) -> bool:
+    """Small whole numbers, such as ratings or keys' codes, are times in no unit."""
+    values = draft.numbers(header).dropna()
+    return bool(len(values) and (values % 1 == 0).all() and values.max() < 80)
 
 
 def named_position(draft: Draft) -> str:

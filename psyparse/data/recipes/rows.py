@@ -9,6 +9,7 @@ from psyparse.data.ledger import NO_WORD, PRACTICE
 from psyparse.data.recipes.columns import named_position
 from psyparse.data.recipes.draft import Draft
 from psyparse.data.tables import cells
+from psyparse.data.tables.headers import header_key
 
 _TOTAL = re.compile(r"(grand )?(total|sum|mean|average)s?:?", re.IGNORECASE)
 _QUESTION_MARKS = re.compile(r"[?!%]\S*|(?i:q|quest(ion)?)\d?")
@@ -17,6 +18,9 @@ _SCREEN = re.compile(
     r"|rating|consent)s?(?![a-z])"
 )
 _ASKING = ("question", "quest", "prompt", "comprehension")
+_ASKING_FLAGS = [f"is{kind}" for kind in _ASKING]
+# A key, a mark or a word of reply has no more than so many forms.
+_MOST_REPLIES = 10
 
 
 def leave_trailer(draft: Draft) -> None:
@@ -33,6 +37,7 @@ def leave_trailer(draft: Draft) -> None:
 def leave_other_screens(draft: Draft) -> None:
     """Rows that are no words. Any score among them is their trial's accuracy."""
     asking = [*_leave_by_label(draft), *_leave_by_position(draft), *_leave_by_text(draft)]
+    asking += _leave_after_the_stop(draft)
     if asking and draft.is_open("correct"):
         _find_scores(draft, draft.meeting(asking))
     if (header := draft.columns.get("correct")) and _has_no_scores(draft):
@@ -59,7 +64,9 @@ def _leave_by_label(draft: Draft) -> list[str]:
         for label in labels if len(values) < 5000 else ():
             if named := _SCREEN.search(re.sub(r"(?<=[a-z])(?=[A-Z])", "_", label).casefold()):
                 found.setdefault(named[1], []).append(label)
-        for kind, own in found.items():
+        if header_key(header) in _ASKING_FLAGS and draft.is_flag(header):
+            found["question"] = [x for x in draft.sample(header).unique() if _is_true(x)][:1]
+        for kind, own in ((kind, own) for kind, own in found.items() if own):
             conditions = [f"{header}={own[0]}"] if len(own) == 1 else [f"{header}~*{kind}*"]
             if _is_a_screen(draft, draft.meeting(conditions)):
                 draft.leave_out(
@@ -67,6 +74,10 @@ def _leave_by_label(draft: Draft) -> list[str]:
                 )
                 asking += conditions * (kind in _ASKING)
     return asking
+
+
+def _is_true(cell: object) -> bool:
+    return bool(cells.ANSWERS.get(cells.label(cell).casefold()))
 
 
 def _is_a_screen(draft: Draft, marked: pd.Series) -> bool:
@@ -145,6 +156,31 @@ def _leave_questions(draft: Draft, word: str) -> list[str]:
     return [condition]
 
 
+def _leave_after_the_stop(draft: Draft) -> list[str]:
+    """A last row that often follows the full stop, and ends no sentence itself, is a reply."""
+    if not (word := draft.columns.get("word")):
+        return []
+    text, position = draft.sample(word), named_position(draft)
+    places = draft.numbers(position)
+    if (places.groupby(draft.trial).diff() < 0).mean() > 0.25:  # The rows are shuffled.
+        text = text[places.sort_values(kind="stable").index]
+    trial = draft.trial[text.index]
+    stops = cells.by_value(text, lambda x: bool(re.search(r"\w[.?!]\W*$", x)), bool)
+    odd = stops.groupby(trial).shift(fill_value=False) & ~trial.duplicated(keep="last")
+    odd &= ~stops & ~text.str.contains(" ") & (text != "")
+    if odd.sum() < max(2, 0.2 * trial.nunique()) or text[odd].nunique() > _MOST_REPLIES:
+        return []
+    for header in dict.fromkeys(filter(None, (position, word, *draft.unused))):
+        values = draft.sample(header)[odd.index]
+        own = sorted(values[odd].unique())
+        conditions = [f"{header}={value}" for value in own]
+        if len(own) <= _MOST_REPLIES and draft.meeting(conditions)[odd.index].equals(odd):
+            draft.leave_out(NO_WORD, conditions, "as a reply after the sentence's end")
+            return conditions
+    draft.warn_at(odd, "this follows the sentence's end, so it may be a reply and no word")
+    return []
+
+
 def _find_scores(draft: Draft, asks: pd.Series) -> None:
     """Linger's score stands in the column of the words' tags, whatever that is called."""
     for header in draft.unused:
@@ -172,9 +208,7 @@ def leave_practice(draft: Draft) -> None:
                 f"{header}={x}" for x in values if isinstance(x, str) and PRACTICE_LABEL.match(x)
             ]
             if PRACTICE_LABEL.search(re.sub(r"(?i)^is_?", "", header)) and draft.is_flag(header):
-                labels += [
-                    f"{header}={x}" for x in values if cells.ANSWERS.get(cells.label(x).casefold())
-                ]
+                labels += [f"{header}={x}" for x in values if _is_true(x)]
     practice = draft.meeting(labels)[draft.kept]
     if blank.any():
         opening = blank.groupby(subject).cummin() & (
