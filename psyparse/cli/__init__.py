@@ -5,6 +5,7 @@ import gc
 import logging
 import sys
 import warnings
+from functools import partial
 from importlib import import_module
 from typing import Annotated
 
@@ -48,8 +49,11 @@ def build_app() -> typer.Typer:
     return app
 
 
-def _print_warning(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"psyparse: warning: {message}", file=sys.stderr)
+def _print_warning(said: set[str], message: Warning | str, *_: object, **__: object) -> None:
+    """Python forgets what it has warned of whenever a library changes the filters."""
+    if str(message) not in said:
+        said.add(str(message))
+        print(f"psyparse: warning: {message}", file=sys.stderr)
 
 
 class _Notices(logging.Handler):
@@ -66,7 +70,7 @@ def main(arguments: list[str] | None = None) -> None:
     notices.setLevel(logging.INFO)
     notices.handlers = [_Notices()]
     with warnings.catch_warnings():
-        warnings.showwarning = _print_warning
+        warnings.showwarning = partial(_print_warning, set())
         try:
             build_app()(args=arguments, prog_name="psyparse")
         except InputError as error:

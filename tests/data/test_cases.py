@@ -164,6 +164,33 @@ def test_a_reply_among_the_words_is_left_out_and_gives_the_accuracy(samples, rep
         assert times.sort_values(keys)[name].tolist() == words.sort_values(keys)[name].tolist()
 
 
+@pytest.mark.parametrize("mark, start", [("+", 0), ("+", 1), ("--- --", 0), ("", 0)])
+def test_a_mark_before_the_words_is_left_out(cases, mark, start):
+    folder = cases / "rt-is-the-questions"
+    words = psyparse.read_times(folder / "times.csv").drop(columns="rt_original")
+    marks = words.query("position == 1").assign(position=0, word=mark, rt=1999)
+    table = pd.concat([marks, words]).sort_index(kind="stable").reset_index(drop=True)
+    table["position"] += start
+    assert psyparse.read_times(table)["rt"].tolist() == words["rt"].tolist()
+    joined = psyparse.compare(folder / "stimuli.csv", table).joined
+    keys = ["subject", "item", "position", "rt"]
+    assert sorted(joined[keys].to_numpy().tolist()) == sorted(words[keys].to_numpy().tolist())
+
+
+def test_a_phrase_after_single_words_is_kept_with_advice_that_leaves_it_out(save):
+    rows = "1,1,Dogs,300\n1,2,bark.,400\n1,3,Dogs are loud.,2000\n"
+    path = save("item,position,word,rt\n" + rows + rows.replace("\n1", "\n2").replace("1", "2", 1))
+    with pytest.warns(psyparse.PsyparseWarning, match=r'--where "word!~\* \*"'):
+        assert len(psyparse.read_times(path)) == 6
+    assert psyparse.read_times(path, where="word!~* *")["rt"].tolist() == [300, 400] * 2
+
+
+def test_a_column_that_tells_the_readers_apart_is_the_subject(samples):
+    table = pd.read_csv(samples / "times.csv")
+    times = psyparse.read_times(table.assign(participant=table["subject"], subject="Psychology"))
+    assert times["subject"].tolist() == table["subject"].tolist()
+
+
 def test_a_second_sentence_without_a_stop_is_no_reply(save):
     rows = "1,1,Dogs bark.,300\n1,2,Cats do not,400\n2,1,Owls hoot.,350\n2,2,Mice hide,450\n"
     assert len(psyparse.read_times(save("item,position,word,rt\n" + rows))) == 4
@@ -401,6 +428,13 @@ def test_a_chinese_report_has_labels_that_can_be_read(cases, tmp_path):
     assert not [x for x in caught if "Glyph" in str(x.message)]
     assert "are in Chinese" in page and "misses the effect" not in page
     assert result.effects.query("roi >= 0")["observed"].round().tolist()[:3] == [71, 4, 12]
+
+
+def test_the_command_prints_each_warning_once(cli, cases, tmp_path):
+    warnings.simplefilter("always", PsyparseWarning)
+    files = (cases / "cjk-report" / name for name in ("stimuli.csv", "times.csv"))
+    said = cli("compare", *files, "--out", tmp_path / "report").err.splitlines()
+    assert said and len(said) == len(set(said))
 
 
 def test_english_without_its_commonest_words_is_still_english():

@@ -27,12 +27,15 @@ def find_labels(draft: Draft) -> None:
     """The columns that say whose reading of what a row is, and how it was answered."""
     for name in ("subject", "item", "condition", "word", "correct", "sentence"):
         found = next(filter(None, draft.named(name)), []) if draft.is_open(name) else []
+        if found == ["subject"] and draft.text("subject").nunique() == 1:  # It may be a topic.
+            found += draft.named(name)[1]
         found = [
             x
             for x in found
             if all(not draft.text(x).equals(draft.text(y)) for y in found[: found.index(x)])
         ]
-        varying = [x for x in found if draft.text(x).nunique() > 1] or found
+        varying = [x for x in found if draft.text(x).nunique() > 1]
+        varying = varying or (found[:1] if found[:1] == [name] else found)
         if len(varying) > 1:
             raise draft.doubt(name, varying)
         if varying:

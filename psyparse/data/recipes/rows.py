@@ -7,7 +7,7 @@ import pandas as pd
 from psyparse.data.labs.labels import PRACTICE_LABEL
 from psyparse.data.ledger import NO_WORD, PRACTICE
 from psyparse.data.recipes.columns import named_position
-from psyparse.data.recipes.draft import Draft
+from psyparse.data.recipes.draft import Draft, option
 from psyparse.data.tables import cells
 from psyparse.data.tables.headers import header_key
 
@@ -20,7 +20,7 @@ _SCREEN = re.compile(
 _ASKING = ("question", "quest", "prompt", "comprehension")
 _ASKING_FLAGS = [f"is{kind}" for kind in _ASKING]
 # A key, a mark or a word of reply has no more than so many forms.
-_MOST_REPLIES = 10
+_MOST_FORMS = 10
 
 
 def leave_trailer(draft: Draft) -> None:
@@ -37,7 +37,7 @@ def leave_trailer(draft: Draft) -> None:
 def leave_other_screens(draft: Draft) -> None:
     """Rows that are no words. Any score among them is their trial's accuracy."""
     asking = [*_leave_by_label(draft), *_leave_by_position(draft), *_leave_by_text(draft)]
-    asking += _leave_after_the_stop(draft)
+    asking += _leave_at_the_edges(draft)
     if asking and draft.is_open("correct"):
         _find_scores(draft, draft.meeting(asking))
     if (header := draft.columns.get("correct")) and _has_no_scores(draft):
@@ -156,28 +156,47 @@ def _leave_questions(draft: Draft, word: str) -> list[str]:
     return [condition]
 
 
-def _leave_after_the_stop(draft: Draft) -> list[str]:
-    """A last row that often follows the full stop, and ends no sentence itself, is a reply."""
+def _leave_at_the_edges(draft: Draft) -> list[str]:
+    """A mark that opens the trials is no word, and nor is a reply that follows the full stop."""
     if not (word := draft.columns.get("word")):
         return []
-    text, position = draft.sample(word), named_position(draft)
-    places = draft.numbers(position)
+    text, places = draft.sample(word), draft.numbers(named_position(draft))
     if (places.groupby(draft.trial).diff() < 0).mean() > 0.25:  # The rows are shuffled.
         text = text[places.sort_values(kind="stable").index]
     trial = draft.trial[text.index]
-    stops = cells.by_value(text, lambda x: bool(re.search(r"\w[.?!]\W*$", x)), bool)
-    odd = stops.groupby(trial).shift(fill_value=False) & ~trial.duplicated(keep="last")
-    odd &= ~stops & ~text.str.contains(" ") & (text != "")
-    if odd.sum() < max(2, 0.2 * trial.nunique()) or text[odd].nunique() > _MOST_REPLIES:
+    first, last = ~trial.duplicated(), ~trial.duplicated(keep="last")
+    spelt, phrase, stops = (
+        cells.by_value(text, re.compile(pattern).search).notna()
+        for pattern in (r"[^\W_]", " ", r"\w[.?!]\W*$")
+    )
+    if spelt[first].mean() < 0.2 and spelt[~first].mean() > 0.8:
+        _leave_marked(draft, first & ~spelt, "a mark before the sentence")
+    after = stops.groupby(trial).shift(fill_value=False) & last
+    often = max(2, 0.2 * trial.nunique())
+    if ((after | stops) & last).sum() < 0.9 * stops.groupby(trial).any().sum():
+        return []  # Where the rows are in the order of reading, trials end at their stops.
+    if (after & phrase).sum() >= often and not phrase[~after].any():
+        draft.warn_at(
+            after & phrase,
+            "a phrase follows the sentence's single words, and is kept as text that was read; if "
+            f"it is a question, leave it out with {option('--where', f'{word}!~* *')}",
+        )
+    replies = after & ~stops & ~phrase
+    if replies.sum() < often or text[replies].nunique() > _MOST_FORMS:
         return []
-    for header in dict.fromkeys(filter(None, (position, word, *draft.unused))):
-        values = draft.sample(header)[odd.index]
-        own = sorted(values[odd].unique())
+    return _leave_marked(draft, replies, "a reply after the sentence's end")
+
+
+def _leave_marked(draft: Draft, odd: pd.Series, what: str) -> list[str]:
+    """Leave out some rows of the sample, by a few values of a column that no other row has."""
+    headers = (named_position(draft), draft.columns["word"], *draft.unused)
+    for header in dict.fromkeys(filter(None, headers)):
+        own = sorted(draft.sample(header)[odd.index][odd].unique())
         conditions = [f"{header}={value}" for value in own]
-        if len(own) <= _MOST_REPLIES and draft.meeting(conditions)[odd.index].equals(odd):
-            draft.leave_out(NO_WORD, conditions, "as a reply after the sentence's end")
+        if len(own) <= _MOST_FORMS and draft.meeting(conditions)[odd.index].equals(odd):
+            draft.leave_out(NO_WORD, conditions, f"as {what}")
             return conditions
-    draft.warn_at(odd, "this follows the sentence's end, so it may be a reply and no word")
+    draft.warn_at(odd, f"this is kept as a word, but may be {what}")
     return []
 
 
