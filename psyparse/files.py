@@ -106,7 +106,8 @@ def decoded(content: bytes, place: str, encoding: str | None = None) -> tuple[st
         raise NotTextError(f"{place}: not a text file")
     # Files joined end to end keep their marks; DOS tools end a file with Ctrl-Z.
     text = text.replace("\ufeff", "").rstrip("\x1a")
-    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\r" in text:
+        text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return unicodedata.normalize("NFC", text), known or "utf-8"
 
 

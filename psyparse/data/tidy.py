@@ -24,7 +24,7 @@ def tidy(
     table: Table, rt: pd.Series, accuracy: dict[str, pd.Series], from_lab: bool
 ) -> pd.DataFrame:
     """The times in a table that has a row for each. A lab's own reader may leave items out."""
-    times = pd.DataFrame({name: table.text(name) for name in TEXT if name in table})
+    times = pd.DataFrame({name: table.text(name) for name in TEXT if name in table}, copy=False)
     for name in ("subject", "item"):
         if name in table and not (from_lab and name == "item") and (times[name] == "").any():
             raise table.error(times[name] == "", f"{name} is empty; {_without(table, name)}")

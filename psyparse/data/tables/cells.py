@@ -34,7 +34,9 @@ class CellError(ValueError):
 def distinct(column: pd.Series) -> tuple[np.ndarray, list[Any]]:
     """The distinct values of a column, and each cell's place among them."""
     try:
-        codes, values = pd.factorize(column, use_na_sentinel=False)
+        codes, values = pd.factorize(column)
+        if (codes < 0).any():  # Counting a missing value as one is twice as slow.
+            codes, values = pd.factorize(column, use_na_sentinel=False)
     except TypeError:  # a DataFrame's cells may be lists or arrays
         listed = column.map(
             lambda x: str(np.asarray(x, object).tolist()) if np.ndim(x) else cell_text(x)

@@ -86,7 +86,7 @@ class Table:
                 renamed[f"{header}_original" if header in chosen else header] = self.frame[header]
         self.sources = chosen
         order = sorted(renamed, key=lambda name: self._place_of(chosen.get(name, [name])[0]))
-        self.frame = pd.DataFrame(renamed, index=self.frame.index)[order]
+        self.frame = _frame({name: renamed[name] for name in order}, self.frame.index)
 
     def _place_of(self, header: str) -> int:
         return self.headers.index(header) if header in self.headers else len(self.headers)
@@ -216,7 +216,12 @@ def _name_blank_headers(grid: Grid, place: str) -> pd.DataFrame:
                 "header row if it is missing"
             )
         kept[name] = column
-    return pd.DataFrame(kept, index=grid.cells.index)
+    return _frame(kept, grid.cells.index)
+
+
+def _frame(columns: dict[str, pd.Series], index: pd.Index) -> pd.DataFrame:
+    """Long columns are slow to copy, but pandas warns of a hundred that are not joined."""
+    return pd.DataFrame(columns, index=index, copy=len(columns) > 50)
 
 
 def wanted_headers(synonyms: Synonyms, columns: Columns) -> set[str]:
