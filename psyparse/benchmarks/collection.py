@@ -17,7 +17,7 @@ from psyparse.data.times import files_in
 from psyparse.errors import InputError
 from psyparse.experiments.loading import Experiment, Layout, load_experiment
 from psyparse.experiments.theories import Theories
-from psyparse.measures.tasks import SELF_PACED, TASKS
+from psyparse.measures.tasks import SELF_PACED, TASKS, task_of_measure
 from psyparse.stats.joining import SENTENCE, WORD
 from psyparse.stats.preprocessing import FURTHER_WORD_MS, LIMITS, Preprocessing
 from psyparse.stats.regression import MAX_FOLDS, MIN_ITEMS
@@ -125,6 +125,7 @@ class Collection:
         times = experiment.times
         task = task or (layout.measure if layout.measure in TASKS else None)
         task = task or stated_task(experiment.stimuli, name)
+        task = task or (times.recipe.measure and task_of_measure(times.recipe.measure))
         task = task or self._assume(name, guessed_task(times.kept))
         shortest, longest = LIMITS[task]
         screened, kept = (

@@ -25,7 +25,7 @@ from psyparse.experiments.inputs import REPORT, name_of, results_folder
 from psyparse.experiments.loading import Layout, TimesSource, load_experiment
 from psyparse.experiments.theories import Theories
 from psyparse.measures.link import save_links
-from psyparse.measures.tasks import task_named, usual_region
+from psyparse.measures.tasks import SELF_PACED, task_named, task_of_measure, usual_region
 from psyparse.report.figures import FigureStyle, figure_files
 from psyparse.stats import rscript
 from psyparse.stats.contrasts import contrasts_of, interactions_of, run_tests
@@ -54,10 +54,6 @@ OUTPUTS = (
     *(f"{name}.csv" for name in _TABLES), "link.json", "methods.md", "refit.R", "refit.csv",
     *figure_files(*FIGURES), REPORT,
 )  # fmt: skip
-_TASK_OF_MEASURE = {
-    "first-fixation": "first-pass", "first-pass": "first-pass", "go-past": "go-past",
-    "total": "go-past",
-}  # fmt: skip
 
 
 @dataclass(frozen=True)
@@ -200,7 +196,7 @@ def compare(
         As for `read_times`.
     task : {"self-paced", "maze", "first-pass", "go-past"}, optional
         How the times were taken, which chooses the bundled link and the usual limits. By default
-        it follows `measure`, and without that it is self-paced reading.
+        it follows the measure of eye movements, and without one it is self-paced reading.
     language_model : optional
         As for `simulate`. Its surprisal is fitted and scored as a rival to the strategies.
     example : str or sequence of str, optional
@@ -212,11 +208,7 @@ def compare(
         Its `save` writes the tables, figures and report.
     """
     task = task and task_named(task)
-    assumed = task or _TASK_OF_MEASURE.get(measure or "", "self-paced")
-    preprocessing = (preprocessing or Preprocessing()).for_task(assumed)
-    analysis = analysis or Analysis()
-    if isinstance(analysis.region, _UsualRegion):
-        analysis = replace(analysis, region=usual_region(assumed))
+    preprocessing = (preprocessing or Preprocessing()).for_task(task or SELF_PACED)
     theories = Theories(
         grammar,
         strategy,
@@ -225,7 +217,7 @@ def compare(
         jobs,
         seed,
         progress,
-        assumed,
+        task or SELF_PACED,
         language_model,
         checks,
         link_for,
@@ -237,11 +229,16 @@ def compare(
         layout=Layout(columns, encoding, region_mark, language, measure, headers, where, recipe),
         preprocessing=preprocessing,
         also=theories.sources,
-        task=assumed,
+        task=task or None,
     )
     if (people := experiment.times) is None:
         raise InputError("a comparison needs reading times")
-    theories = theories.for_stimuli(experiment.stimuli)
+    measure = people.recipe.measure
+    assumed = task or task_of_measure(measure)
+    preprocessing, analysis = preprocessing.for_task(assumed), analysis or Analysis()
+    if isinstance(analysis.region, _UsualRegion):
+        analysis = replace(analysis, region=usual_region(assumed))
+    theories = replace(theories, task=assumed).for_stimuli(experiment.stimuli)
     contrasts = contrasts_of(experiment.stimuli)
     interactions = interactions_of(contrasts, analysis.interactions)
     factors = analysis.factors and factor_names(analysis.factors, experiment.stimuli, people.kept)

@@ -27,7 +27,7 @@ from psyparse.data.tables.headers import STIMULI
 from psyparse.data.times import ReadTimes, RecipeSource, as_recipe, read_results
 from psyparse.errors import InputError, PsyparseWarning
 from psyparse.experiments.inputs import input_files, name_of, refuse_earlier_results
-from psyparse.measures.tasks import FIRST_PASS, GO_PAST, SELF_PACED
+from psyparse.measures.tasks import FIRST_PASS, GO_PAST, SELF_PACED, task_of_measure
 from psyparse.stats.joining import (
     AVERAGED,
     SEGMENT,
@@ -153,12 +153,13 @@ def load_experiment(
     layout: Layout | None = None,
     preprocessing: Preprocessing | None = None,
     also: Sequence[object] = (),
-    task: str = SELF_PACED,
+    task: str | None = SELF_PACED,
 ) -> Experiment:
     """Read, match and clean an experiment's files.
 
     `also` holds the run's other sources, such as its grammar, link and strategies, so that
-    `Experiment.inputs` is the whole list of files that the run may not overwrite.
+    `Experiment.inputs` is the whole list of files that the run may not overwrite. With no `task`,
+    the limits on the times are those of the measure that the files turn out to hold.
     """
     layout = layout or Layout()
     if not (times is None or isinstance(times, str | os.PathLike | pd.DataFrame)):
@@ -234,9 +235,16 @@ def _enter(alignment: Alignment, book: Ledger, skips: bool) -> pd.DataFrame:
 
 
 def _match(
-    raw: ReadTimes, stimuli: pd.DataFrame, source: object, preprocessing: Preprocessing, task: str
+    raw: ReadTimes,
+    stimuli: pd.DataFrame,
+    source: object,
+    preprocessing: Preprocessing,
+    task: str | None,
 ) -> Times:
-    skips = task in (FIRST_PASS, GO_PAST) or any(rules.measure for rules in raw.recipe.files)
+    measure = raw.recipe.measure
+    if task is None:
+        preprocessing = preprocessing.for_task(task_of_measure(measure))
+    skips = task in (FIRST_PASS, GO_PAST) or bool(measure)
     alignment, book = align(raw.entered, stimuli, skips), raw.book
     if alignment.times.empty:
         reason = alignment.unmatched["reason"].mode().iloc[0]

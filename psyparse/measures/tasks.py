@@ -38,3 +38,9 @@ def purpose_named(name: str) -> str:
 def usual_purpose(stimuli: pd.DataFrame) -> str:
     """Stimuli that name a critical word are an experiment's."""
     return EXPERIMENTS if stimuli["critical"].notna().any() else TEXT
+
+
+def task_of_measure(measure: str | None) -> str:
+    """The task whose link and limits suit a measure of eye movements; self-paced for none."""
+    tasks = {"first-fixation": FIRST_PASS, "total": GO_PAST, None: SELF_PACED}
+    return tasks.get(measure) or task_named(str(measure))

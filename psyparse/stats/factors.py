@@ -160,6 +160,8 @@ def _in_columns(rows: pd.DataFrame, label: str) -> Crossing | None:
 
 def _in_names(rows: pd.DataFrame, label: str) -> Crossing | None:
     conditions = _text(rows["condition"])
+    if conditions.isna().any():
+        return None
     split = {name: re.split(r"[\s_./:-]+", name) for name in conditions.unique()}
     if len({len(parts) for parts in split.values()}) > 1:
         return None

@@ -430,6 +430,27 @@ def test_a_chinese_report_has_labels_that_can_be_read(cases, tmp_path):
     assert result.effects.query("roi >= 0")["observed"].round().tolist()[:3] == [71, 4, 12]
 
 
+@pytest.mark.parametrize(
+    "measure, task, kept, limit",
+    [
+        (None, "first-pass", 117, 2000),
+        ("gaze_duration", "first-pass", 117, 2000),
+        ("RPD", "go-past", 118, 4000),
+    ],
+)
+def test_the_task_follows_the_measure_that_is_read(cases, measure, task, kept, limit):
+    folder = cases / "eye-task-not-followed"
+    found, told = (compared(folder, "report.txt", measure=x) for x in (measure, task))
+    assert len(found.joined) == kept and f"above {limit} ms" in found.methods
+    assert found.methods == told.methods
+    pd.testing.assert_frame_equal(found.effects, told.effects)
+
+
+def test_stimuli_with_a_critical_word_and_no_conditions_get_a_report(cases, tmp_path):
+    result = compared(cases / "no-condition-column")
+    assert len(result.joined) == 64 and result.save(tmp_path).exists()
+
+
 def test_the_command_prints_each_warning_once(cli, cases, tmp_path):
     warnings.simplefilter("always", PsyparseWarning)
     files = (cases / "cjk-report" / name for name in ("stimuli.csv", "times.csv"))

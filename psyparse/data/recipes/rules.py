@@ -87,6 +87,11 @@ class Recipe:
     )
     files: Sequence[Rules] = ()
 
+    @property
+    def measure(self) -> str | None:
+        """The measure of eye movements that is read, if any."""
+        return next((rules.measure for rules in self.files if rules.measure), None)
+
     def rules_for(self, name: str) -> Rules:
         named = (x for key in (name, Path(name).name) for x in self.files if key in x.names)
         return next(named, self.files[0] if self.files else Rules())
