@@ -64,11 +64,11 @@ def pairs(options: Iterable[str] | None) -> dict[str, str]:
 
 def check_recipe_out(path: Path | None, inputs: Iterable[object]) -> None:
     """Refuse, before any work is done, what would be refused after it."""
+    from psyparse.data.recipes.rules import require_toml
     from psyparse.files import refuse_overwriting
 
-    if path and path.suffix.lower() != ".toml":
-        raise InputError(f"{path}: a recipe is a TOML file, so end the name in .toml")
     if path:
+        require_toml(path)
         refuse_overwriting(path, inputs)
 
 

@@ -147,9 +147,8 @@ def _with_context(times: pd.DataFrame, stimuli: pd.DataFrame) -> pd.DataFrame:
     added = first.assign(word=first["context"].str.split(), rt=first["context_rt"].str.split("|"))
     added = added.explode(["word", "rt"])
     added["position"] = added.groupby(level=0).cumcount() + 1
-    if (
-        ENTRY in added
-    ):  # The ledger finds them by the entry that follows, and how far back they are.
+    # The ledger finds them by the entry that follows, and how far back they are.
+    if ENTRY in added:
         added["entries_back"] = added.groupby(level=0).cumcount(ascending=False) + 1
     added["rt"] = pd.to_numeric(added["rt"], errors="coerce")
     rows["position"] += listed[wanted]

@@ -68,15 +68,15 @@ def choose_readings(
     """
     trial = rows.groupby(["subject", "stimulus"], sort=False).ngroup()
     nth = rows.groupby([trial, "position"], sort=False).cumcount()
-    kinds = _unwanted_kinds(times.loc[rows.index], rows["stimulus"], stimuli, bool(nth.any()))
+    if not nth.any():
+        return pd.Series(dtype=object)
+    kinds = _unwanted_kinds(times.loc[rows.index], rows["stimulus"], stimuli)
     if len(kinds):
         return pd.concat(
             [kinds, choose_readings(times, rows.drop(kinds.index), sentences, stimuli)]
         )
     twice = nth.groupby(trial).transform("any")
     rows, trial, nth = rows[twice], trial[twice], nth[twice]
-    if rows.empty:
-        return pd.Series(dtype=object)
     header = separator(times.loc[rows.index], trial)
     runs = (rows["position"].groupby(trial).diff() <= 0).groupby(trial).cumsum()
     reading = runs.where(
@@ -113,12 +113,8 @@ def to_choose(times: pd.DataFrame, header: str) -> str:
     return f"they differ in {header!r}, so choose with {choices}"
 
 
-def _unwanted_kinds(
-    times: pd.DataFrame, stimulus: pd.Series, stimuli: pd.DataFrame, repeats: bool
-) -> pd.Series:
+def _unwanted_kinds(times: pd.DataFrame, stimulus: pd.Series, stimuli: pd.DataFrame) -> pd.Series:
     """Where rows of two kinds claim one stimulus, those that are not of its own kind."""
-    if not repeats:
-        return pd.Series(dtype=object)
     kinds = kind_of_trial(times.drop(columns=["item", "condition"], errors="ignore"), tuple(_KINDS))
     is_own = kinds == kind_of_trial(stimuli).to_numpy()[stimulus]
     return kinds[~is_own & (kinds != "") & is_own.groupby(stimulus).transform("any")]

@@ -100,8 +100,9 @@ def read_times(
         (ms, NaN where none was recorded); `word`, `correct` (the trial's share of right answers)
         and `sentence` where known; then the other columns. Means by word have no `subject`.
     """
-    options = {"measure": measure, "headers": headers, "where": where, "recipe": recipe}
-    return read_results(source, columns, encoding, **options).times  # type: ignore[arg-type]
+    return read_results(
+        source, columns, encoding, measure=measure, headers=headers, where=where, recipe=recipe
+    ).times
 
 
 def read_results(
@@ -264,11 +265,7 @@ def _read(opened: Opened, keeping: _Selection, stem: str) -> Applied:
     )
     header = applied.rules.columns["condition"]
     named = given.columns.get("condition") or "cond" in header_key(header)
-    applied.times.attrs = {
-        "has_condition": bool(named),
-        "condition_header": header,
-        "named": set(filter(given.columns.get, given.columns)),
-    }
+    applied.times.attrs = {"has_condition": bool(named), "condition_header": header}
     return replace(applied, left_out=pd.concat([opened.left_out, applied.left_out]), rules=rules)
 
 

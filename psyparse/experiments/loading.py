@@ -230,7 +230,7 @@ def _enter(alignment: Alignment, book: Ledger, skips: bool) -> pd.DataFrame:
     )
     for step in dict.fromkeys([*steps[steps != ledger.UNMATCHED].unique(), ledger.UNMATCHED]):
         book.leave_out(step, left.loc[steps == step, ENTRY])
-    fitting = steps.isin([ledger.SKIPPED, ledger.FILLER, ledger.PRACTICE]) | (alignment.aside != "")
+    fitting = (steps == ledger.SKIPPED) | (alignment.aside != "")
     return left[~fitting].drop(columns=ENTRY).reset_index(drop=True)
 
 

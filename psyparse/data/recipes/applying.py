@@ -12,7 +12,7 @@ from psyparse.data.labs import answers
 from psyparse.data.recipes import clocks, trials
 from psyparse.data.recipes.columns import NUMBERED, REGION_HEADERS
 from psyparse.data.recipes.conditions import any_of
-from psyparse.data.recipes.draft import runs_of
+from psyparse.data.recipes.draft import SAMPLE, runs_of
 from psyparse.data.recipes.rules import CONSULTED, MS_PER, OWN_READERS, Rules
 from psyparse.data.tables import cells
 from psyparse.data.tables.frames import Table
@@ -53,14 +53,11 @@ def apply_rules(raw: Table, rules: Rules, selected: pd.Series, stem: str) -> App
         columns |= trials.unpack(table, rules)
     if columns["word_in"]:
         table.frame["word"], columns["word"] = _words_named_in(table, columns["word_in"]), "word"
-    trial = runs_of(
-        [table.joined(columns[x]) for x in (*_LABELS, *["sentence"] * (not columns["item"]))]
-    )
-    trial = (
-        pd.Series(pd.factorize(table.rows)[0])
-        if rules.row == "trial" and table.rows is not None
-        else trial
-    )
+    if rules.row == "trial" and table.rows is not None:
+        trial = pd.Series(pd.factorize(table.rows)[0])
+    else:
+        labels = (*_LABELS, *["sentence"] * (not columns["item"]))
+        trial = runs_of([table.joined(columns[x]) for x in labels])
     choice = table.joined(columns["choice"])
     _name_columns(table, columns, rules, trial)
     if rules.subject_from_name and "subject" not in table:
@@ -85,7 +82,7 @@ def apply_rules(raw: Table, rules: Rules, selected: pd.Series, stem: str) -> App
         raise (InputError if "rt" in table else NoTimesError)(error) from None
 
     rt, rules = _milliseconds(table, rules, trial)
-    rules = rules.with_guesses(missing=(), accuracy=rules.accuracy or answers.propose(table, rules))
+    rules = rules.with_guesses(missing=(), accuracy=answers.propose(table, rules))
     rt = rt.mask(skipped) if rules.row != "trial" else rt
     times = tidy(table, rt, answers.accuracy(table, rules.accuracy or ()), spells)
     rows = table.frame.index if table.rows is None else table.rows[table.frame.index]
@@ -175,7 +172,7 @@ def _milliseconds(table: Table, rules: Rules, trial: pd.Series) -> tuple[pd.Seri
         if trial.duplicated().mean() < 0.5:  # The rows are shuffled.
             trial = table.frame.groupby([table.text(name) for name in _LABELS[:3]]).ngroup()
         if rules.cumulative is None:
-            top = slice(0, 30_000)
+            top = slice(SAMPLE)
             rules = replace(
                 rules,
                 cumulative=clocks.word_clock(

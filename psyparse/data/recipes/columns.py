@@ -20,6 +20,7 @@ _TRIAL_HEADERS = ("trial", "trialindex", "trialnumber", "trialnum", "trialid", "
 _COMPONENT_TIME = re.compile(r".+\.rt(\[\w+\])?", re.IGNORECASE)
 _COMPONENT_SCORE = re.compile(r"(.+\.corr|(q|.*(quest|answer|comp|probe)).*\.acc)(\[\w+\])?", re.I)
 _LONGEST_MS = 20_000
+SENTENCE_END = r"\w[.?!]\W*$"
 NUMBERED = re.compile(r".{0,30}?(-?(?<!\d)\d{1,9})\D{0,10}")
 
 
@@ -211,7 +212,7 @@ def _by_region(draft: Draft) -> bool:
 def _number_in_order(draft: Draft) -> None:
     if not _is_in_runs(draft) or not draft.spread(draft.columns["word"]) >= 0.5:
         return
-    stops = draft.sample(draft.columns["word"]).str.contains(r"\w[.?!]\W*$").groupby(draft.trial)
+    stops = draft.sample(draft.columns["word"]).str.contains(SENTENCE_END).groupby(draft.trial)
     if stops.any().mean() > 0.5 and stops.last()[stops.any()].mean() < 0.6:
         raise InputError(
             f"{draft.place}: the rows are not in the order of reading, since few trials end at "

@@ -16,8 +16,8 @@ from psyparse.data.tables.frames import Table
 from psyparse.data.tables.headers import TIMES, header_key
 from psyparse.errors import InputError, PsyparseWarning
 
-# Content is judged by so many rows.
-_SAMPLE = 30_000
+#: Content is judged by so many rows.
+SAMPLE = 30_000
 _LEVEL = re.compile(r"\[(session|block|trial|subtrial|loglevel\d+)\]$", re.IGNORECASE)
 
 
@@ -114,7 +114,7 @@ class Draft:
 
     def sample(self, header: str) -> pd.Series:
         """The first of the rows that are kept."""
-        return self.text(header).iloc[np.flatnonzero(self.kept.to_numpy())[:_SAMPLE]]
+        return self.text(header).iloc[np.flatnonzero(self.kept.to_numpy())[:SAMPLE]]
 
     def numbers(self, header: str) -> pd.Series:
         """The sample as numbers, NaN where a cell is none."""

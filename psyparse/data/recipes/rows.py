@@ -6,7 +6,7 @@ import pandas as pd
 
 from psyparse.data.labs.labels import PRACTICE_LABEL
 from psyparse.data.ledger import NO_WORD, PRACTICE
-from psyparse.data.recipes.columns import named_position
+from psyparse.data.recipes.columns import SENTENCE_END, named_position
 from psyparse.data.recipes.draft import Draft, option
 from psyparse.data.tables import cells
 from psyparse.data.tables.headers import header_key
@@ -167,7 +167,7 @@ def _leave_at_the_edges(draft: Draft) -> list[str]:
     first, last = ~trial.duplicated(), ~trial.duplicated(keep="last")
     spelt, phrase, stops = (
         cells.by_value(text, re.compile(pattern).search).notna()
-        for pattern in (r"[^\W_]", " ", r"\w[.?!]\W*$")
+        for pattern in (r"[^\W_]", " ", SENTENCE_END)
     )
     if spelt[first].mean() < 0.2 and spelt[~first].mean() > 0.8:
         _leave_marked(draft, first & ~spelt, "a mark before the sentence")

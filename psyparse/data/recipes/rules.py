@@ -98,8 +98,7 @@ class Recipe:
 
     def save(self, path: str | Path, inputs: Sequence[object] = ()) -> None:
         """Write it as TOML, with comments."""
-        if Path(path).suffix.lower() != ".toml":
-            raise InputError(f"{path}: a recipe is a TOML file, so end the name in .toml")
+        require_toml(path)
         write_atomic(Path(path), self.text(), inputs)
 
     def text(self) -> str:
@@ -132,6 +131,11 @@ class Recipe:
             raise InputError(f"{path}: each block of files begins with [[files]]")
         files = tuple(_checked(Rules, block, path) for block in blocks)
         return replace(_checked(Recipe, record, path), files=files)
+
+
+def require_toml(path: str | Path) -> None:
+    if Path(path).suffix.lower() != ".toml":
+        raise InputError(f"{path}: a recipe is a TOML file, so end the name in .toml")
 
 
 def _fill(table: Any, decided: Rules | Recipe) -> Any:
