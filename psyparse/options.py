@@ -98,6 +98,14 @@ def pairs(settings: Iterable[str] | None) -> dict[str, str]:
     return mapping
 
 
+def read_region(text: str) -> tuple[int, int]:
+    """``0:2``, or ``1`` for a single word."""
+    match = re.fullmatch(r"\s*(-?\d{1,6})(?:\s*:\s*(-?\d{1,6}))?\s*", text)
+    if not match:
+        raise InputError(f"--region {text!r} should have the form FIRST:LAST, such as 0:2")
+    return int(match[1]), int(match[2] or match[1])
+
+
 def settings_of(owner: str, text: str, kinds: Mapping[str, type]) -> dict[str, Any]:
     """The values in text such as ``width=3,ratio=8``. `kinds` has the type of each name.
 

@@ -17,10 +17,9 @@ from psyparse.cli.options import (
     Region,
     Stimuli,
     TheoryFlags,
-    read_region,
 )
 from psyparse.cli.progress import progress_bar
-from psyparse.options import Options, spread
+from psyparse.options import Options, read_region, spread
 
 if TYPE_CHECKING:
     from psyparse.comparison.analysis import Analysis

@@ -1,6 +1,5 @@
 """The flags that several commands take, each declared once, and the groups that they form."""
 
-import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -192,11 +191,3 @@ def check_factors(options: list[str] | None) -> dict[str, float]:
         except ValueError:
             raise InputError(f"--check {name} needs a number, such as 0, not {factor!r}") from None
     return found
-
-
-def read_region(text: str) -> tuple[int, int]:
-    """``0:2``, or ``1`` for a single word."""
-    match = re.fullmatch(r"\s*(-?\d{1,6})(?:\s*:\s*(-?\d{1,6}))?\s*", text)
-    if not match:
-        raise InputError(f"--region {text!r} should have the form FIRST:LAST, such as 0:2")
-    return int(match[1]), int(match[2] or match[1])

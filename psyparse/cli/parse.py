@@ -1,7 +1,6 @@
 """psyparse parse"""
 
 import json
-import math
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -76,24 +75,11 @@ def show(text: str, end: str = "\n") -> None:
 
 
 def _described(parses: "Parses", best: int) -> list[str]:
-    from psyparse.fullparse.charts import weight_text
+    from psyparse.fullparse.captions import caption, summary
     from psyparse.grammar.drawing import printable
-    from psyparse.grammar.rules import Grammar
 
     found = parses.best(best)
-    weighted = not isinstance(parses.grammar, Grammar) or parses.grammar.weights != "none"
-    summary = {0: "No parse", 1: "1 parse", math.inf: "Infinitely many parses"}.get(
-        parses.count, f"{parses.count:,} parses"
-    )
-    if weighted and parses.count and parses.log2_probability is not None:
-        summary += f", total probability {weight_text(parses.log2_probability)}"
-    if 0 < len(found) < parses.count:
-        summary += f"; the best {len(found)} shown"
-    if parses.algorithm in ("top-down", "shift-reduce", "bottom-up-chart"):
-        summary += f" ({parses.steps:,} steps, {parses.backtracks:,} backtracks)"
-    blocks = [summary]
-    for rank, (tree, weight, bits) in enumerate(found, 1):
-        label = f"cost {weight:g}" if bits is None else f"probability {weight_text(bits)}"
-        heading = f"{rank}. {label}" if weighted else f"{rank}."
-        blocks += [f"{heading}\n{printable(str(tree))}", tree.draw()]
+    blocks = [summary(parses, len(found))]
+    for rank, each in enumerate(found, 1):
+        blocks += [f"{caption(parses, rank, each)}\n{printable(str(each.tree))}", each.tree.draw()]
     return blocks

@@ -14,10 +14,9 @@ from psyparse.cli.options import (
     Region,
     Stimuli,
     TheoryFlags,
-    read_region,
 )
 from psyparse.errors import InputError
-from psyparse.options import pairs, spread
+from psyparse.options import pairs, read_region, spread
 
 _SOURCES = ("subject", "item", "subject_slope", "item_slope", "trial")
 

@@ -5,7 +5,7 @@ import re
 import sys
 from collections.abc import Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 from typer import Argument, Option, Typer
 
@@ -81,6 +81,8 @@ def simulate(
     from psyparse.measures.tasks import UNPRICED
     from psyparse.report.glance import paragraph
     from psyparse.simulation import run as simulation
+    from psyparse.simulation.effects import effects_if_any
+    from psyparse.simulation.vocabulary import is_foreign
 
     inputs = input_files(stimuli, *theories.sources)
     _check_outputs(out, plot, inputs)
@@ -95,7 +97,7 @@ def simulate(
             **files.keywords(),
         )
     table = regions.by_region(words, how=by_region) if by_region else words
-    effects = _effects(words, keywords)
+    effects = effects_if_any(words, keywords)
     remarks = [str(outlook(effects))]
     if plot:
         from psyparse.comparison.checking import check_stimuli
@@ -109,7 +111,7 @@ def simulate(
         effects is None
         and not (theories.link or theories.link_for)
         and _has_unpriced_trouble(words)
-        and not _is_foreign(words, keywords["grammar"])
+        and not is_foreign(words, keywords["grammar"])
     ):
         remarks.append(paragraph(UNPRICED))
     emit_table(table, out, inputs)
@@ -128,25 +130,6 @@ def _check_outputs(out: Path | None, plot: Path | None, inputs: Sequence[Path]) 
         format_of(plot)
         if out and out.resolve() == plot.resolve():
             raise InputError(f"{plot}: the table and the plot each need a file of their own")
-
-
-def _is_foreign(words: "pd.DataFrame", grammar: Any) -> bool:
-    """Whether `simulate` has said that its predictions mean nothing."""
-    from psyparse.simulation.vocabulary import wrong_language
-
-    once = words.drop_duplicates(["item", "condition", "position"])
-    sentences = once.groupby(["item", "condition"], sort=False)["word"].agg(" ".join)
-    return bool(wrong_language(sentences, grammar))
-
-
-def _effects(words: "pd.DataFrame", keywords: dict[str, Any]) -> "pd.DataFrame | None":
-    """The predicted effects, if the stimuli define any."""
-    from psyparse.simulation.effects import predict_effects
-
-    if not {"predicted_rt", "control"} <= set(words) or _is_foreign(words, keywords["grammar"]):
-        return None
-    of_link = ("grammar", "task", "link", "link_for")
-    return predict_effects(words, **{name: keywords[name] for name in of_link if name in keywords})
 
 
 def register(app: Typer) -> None:

@@ -17,6 +17,7 @@ from psyparse.measures.link_terms import measures_behind, values_of
 from psyparse.measures.tasks import SELF_PACED, TEXT, task_named, usual_region
 from psyparse.simulation.blindness import SAME_SENTENCES, are_the_same, blind_remark
 from psyparse.simulation.links import LinkChoice
+from psyparse.simulation.vocabulary import is_foreign
 
 COLUMNS = [
     "strategy", "condition", "control", "items", "roi", "effect", "lower", "upper", "caution",
@@ -69,6 +70,15 @@ def predict_effects(
         for name, own in words.groupby("strategy", sort=False)
     }
     return effects_of(words, links, task, (first, last))
+
+
+def effects_if_any(words: pd.DataFrame, keywords: Mapping[str, Any]) -> pd.DataFrame | None:
+    """The effects, if the stimuli define any. `keywords` are those that `simulate` was given."""
+    grammar = keywords.get("grammar", "english")
+    if not {"predicted_rt", "control"} <= set(words) or is_foreign(words, grammar):
+        return None
+    of_link = ("grammar", "task", "link", "link_for")
+    return predict_effects(words, **{name: keywords[name] for name in of_link if name in keywords})
 
 
 def _link_behind(words: pd.DataFrame, strategy: str, choice: LinkChoice) -> Link:

@@ -28,6 +28,13 @@ def wrong_language(sentences: Iterable[str], grammar: GrammarSource) -> str:
     )
 
 
+def is_foreign(words: pd.DataFrame, grammar: GrammarSource) -> bool:
+    """Whether `simulate` has said of a word table that its predictions mean nothing."""
+    once = words.drop_duplicates(["item", "condition", "position"])
+    sentences = once.groupby(["item", "condition"], sort=False)["word"].agg(" ".join)
+    return bool(wrong_language(sentences, grammar))
+
+
 def _is_english(grammar: GrammarSource) -> bool:
     if isinstance(grammar, str) and grammar in BUNDLED:
         return True
