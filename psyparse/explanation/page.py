@@ -3,10 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cache
 from itertools import groupby
 from math import ceil, floor, isnan
 
-from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined
+from jinja2 import ChoiceLoader, Environment, PackageLoader, StrictUndefined, Template
 from markupsafe import Markup
 
 from psyparse import __version__
@@ -47,8 +48,8 @@ class _Chart:
     bottom: float = _BOTTOM
 
 
-def render_page(story: Story) -> str:
-    """Fill the template. Every value is escaped."""
+@cache
+def _template() -> Template:
     environment = Environment(
         loader=ChoiceLoader(
             [PackageLoader("psyparse.explanation"), PackageLoader("psyparse.report")]
@@ -59,7 +60,12 @@ def render_page(story: Story) -> str:
         lstrip_blocks=True,
         finalize=lambda value: printable(value) if type(value) is str else value,
     )
-    return environment.get_template("explain.html").render(
+    return environment.get_template("explain.html")
+
+
+def render_page(story: Story) -> str:
+    """Fill the template. Every value is escaped."""
+    return _template().render(
         story=story,
         chart=_chart(story),
         probes=story.probes.to_dict("records"),

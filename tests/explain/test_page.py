@@ -21,10 +21,10 @@ def horse():
 
 @pytest.fixture
 def visit(browser, tmp_path):
-    def open_page(html, width=1300):
+    def open_page(html, width=1300, ending=""):
         (tmp_path / "page.html").write_text(html, encoding="utf-8")
         browser.set_window_size(width, 1000)
-        browser.get((tmp_path / "page.html").as_uri())
+        browser.get((tmp_path / "page.html").as_uri() + ending)
         return browser
 
     yield open_page
@@ -58,6 +58,12 @@ def test_the_chart_and_the_steps_stay_in_line_over_two_sentences(visit):
     assert (current(page), seen(page, ".slot.current")) == ("End of sentence", [])
     radii = [circle.get_attribute("r") for circle in find(page, ".series circle")]
     assert radii == ["1.5"] * 9 + ["5"]
+
+
+@pytest.mark.parametrize(("number", "word"), [(5, "horse"), (0, "The"), (99, "The")])
+def test_the_address_names_the_word_to_open_at(visit, number, word):
+    found = psyparse.explain(f"The man fell. {HORSE}", grammar="textbook", strategy="frequency")
+    assert current(visit(found.html(), ending=f"#word={number}")) == word
 
 
 def test_buttons_keys_and_clicks_step_through_the_sentence(visit, horse):
