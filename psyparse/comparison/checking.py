@@ -1,7 +1,7 @@
 """A check of the stimuli before anyone reads them, from their word table."""
 
 import os
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -54,6 +54,15 @@ class StimulusCheck:
 
     def __repr__(self) -> str:
         return "\n".join(self.findings)
+
+    @property
+    def standouts(self) -> pd.DataFrame:
+        """The sentences that need a look, in their order: `item`, `condition` and `reason`."""
+        flaws = ((f"It has {what}.", rows) for what, rows in _flawed(self.words).items())
+        found = [*_odd_ones(self.items), *flaws]
+        reasons = pd.concat([rows[SENTENCE].assign(reason=reason) for reason, rows in found])
+        order = self.words[SENTENCE].drop_duplicates()
+        return order.merge(reasons.drop_duplicates().astype(order.dtypes.to_dict()), on=SENTENCE)
 
     def glance(self, effects: pd.DataFrame | None = None) -> Glance:
         """What the page opens with. `effects` is what `predict_effects` gave."""
@@ -185,18 +194,36 @@ def _named(rows: pd.DataFrame) -> str:
     return f"item{'s' * (len(rows) > 1)} {_listed(rows['item'])}"
 
 
+def _affected(rows: pd.DataFrame) -> tuple[str, pd.Series]:
+    """What a contrast should do to an item under one strategy, and the items to which it does."""
+    if rows["revised"].notna().any():
+        return "garden-pathed", rows["revised"] >= 0.5
+    return f"slower than its control by {SMALL_MS} ms or more", rows["effect"] >= SMALL_MS
+
+
+def _odd_ones(items: pd.DataFrame) -> Iterator[tuple[str, pd.DataFrame]]:
+    """The items that differ from most of their condition, and the controls that mislead."""
+    for (strategy, *_), rows in items.groupby(["strategy", "condition", "control"], sort=False):
+        state, hit = _affected(rows)
+        if hit.mean() < 0.5:
+            yield f"Under {strategy}, it is {state}, unlike most items.", rows[hit]
+        else:
+            yield f"Under {strategy}, it is not {state}.", rows[~hit]
+        wrong = rows[rows["control_revised"] >= 0.5]
+        controls = wrong.assign(condition=wrong["control"])
+        yield f"Under {strategy}, this control is garden-pathed.", controls
+
+
 def _garden_paths(strategy: str, rows: pd.DataFrame) -> str:
     condition, control = rows[["condition", "control"]].iloc[0]
-    revises = rows["revised"].notna().any()
-    hit = rows["revised"] >= 0.5 if revises else rows["effect"] >= SMALL_MS
-    state = (
-        "is garden-pathed" if revises else f"is slower than its control by {SMALL_MS} ms or more"
+    state, hit = _affected(rows)
+    text = (
+        f"Under {strategy}, “{condition}” is {state} in {hit.sum()} of {counted(len(rows), 'item')}"
     )
-    text = f"Under {strategy}, “{condition}” {state} in {hit.sum()} of {counted(len(rows), 'item')}"
     if hit.any() and not hit.all():
         fewer = hit.mean() < 0.5
         text += f": only in {_named(rows[hit])}" if fewer else f", but not in {_named(rows[~hit])}"
-    if not revises:
+    if rows["revised"].isna().all():
         return f"{text}."
     wrong = rows[rows["control_revised"] >= 0.5]
     where = f"is garden-pathed in {_named(wrong)}" if len(wrong) else "is never garden-pathed there"
@@ -226,19 +253,24 @@ def _overview(words: pd.DataFrame, items: pd.DataFrame) -> str:
     )
 
 
-def _troubles(words: pd.DataFrame) -> list[str]:
-    """One sentence that counts the items which need a look; none if all is well."""
+def _flawed(words: pd.DataFrame) -> dict[str, pd.DataFrame]:
+    """The rows of the sentences that have each flaw."""
     status = words.reindex(columns=["status"])["status"]
     pairs = _items(_all_paired(words))
     gaps = pairs[["length_difference", "frequency_difference"]].astype(float).abs()
-    found = {
-        "no complete reading": words["item"][status.isin(_FAILED)],
-        "words that the grammar does not know": words["item"][status == "unknown-word"],
-        "critical words that are not matched": pairs["item"][
+    return {
+        "no complete reading": words[status.isin(_FAILED)],
+        "words that the grammar does not know": words[status == "unknown-word"],
+        "critical words that are not matched": pairs[
             (gaps >= [LETTERS, LOG_FREQUENCY]).any(axis=1)
         ],
     }
-    parts = [f"{counted(x.nunique(), 'item')} with {what}" for what, x in found.items() if len(x)]
+
+
+def _troubles(words: pd.DataFrame) -> list[str]:
+    """One sentence that counts the items which need a look; none if all is well."""
+    counts = {what: rows["item"].nunique() for what, rows in _flawed(words).items()}
+    parts = [f"{counted(count, 'item')} with {what}" for what, count in counts.items() if count]
     return [f"Look at {listing(parts)}."] if parts else []
 
 

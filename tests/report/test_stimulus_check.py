@@ -30,6 +30,25 @@ def test_the_odd_items_are_named(words):
     assert check.items["effect"].tolist() == [50, 0, 0, 50, 50, 50] * 2
 
 
+def test_the_sentences_that_stand_out_are_a_table(words):
+    slower = "slower than its control by 10 ms or more"
+    assert sorted(psyparse.check_stimuli(words).standouts.values.tolist()) == [
+        ["i1", "hard", f"Under parallel, it is not {slower}."],
+        ["i1", "hard", "Under serial, it is not garden-pathed."],
+        ["i2", "easy", "Under serial, this control is garden-pathed."],
+        ["i2", "hard", f"Under parallel, it is not {slower}."],
+        ["i3", "hard", "It has critical words that are not matched."],
+    ]
+    assert psyparse.check_stimuli(words[words["item"] == "i4"]).standouts.empty
+
+
+def test_where_few_items_mislead_those_stand_out(words):
+    serial = words[words["strategy"] == "serial"]
+    rare = serial.assign(reanalysis=serial["reanalysis"].where(serial["item"] == "i5", 0))
+    found = psyparse.check_stimuli(rare).standouts
+    assert found["item"][found["reason"].str.contains("unlike most")].tolist() == ["i5"]
+
+
 def test_critical_words_are_compared_even_without_controls(words):
     assert "in length in item i3" in str(psyparse.check_stimuli(words.drop(columns="control")))
 
