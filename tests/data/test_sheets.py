@@ -331,3 +331,10 @@ def test_an_empty_item_with_none_above_it_is_refused_without_a_warning(items):
     table = pd.DataFrame({"item": items, "condition": ["a", "b"], "sentence": PLAIN})
     with pytest.raises(InputError, match="item is empty"):
         quietly(table)
+
+
+def test_words_outside_double_braces_are_not_dropped():
+    with pytest.raises(InputError, match="'The' stands outside"):
+        read_stimuli(["The {{dog}} ran."])
+    sentences = read_stimuli([r"{{The dog}}\n{{#ran.}}", "A filler has none."])["sentence"]
+    assert sentences.tolist() == ["The dog ran.", "A filler has none."]

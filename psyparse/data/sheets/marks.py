@@ -50,6 +50,12 @@ def read_marks(
         )
     notes: list[str] = []
     if region_mark is None and _often(texts, _DOUBLE_BRACES.search):
+        outside = (_DOUBLE_BRACES.sub(" ", text) for text in texts if _DOUBLE_BRACES.search(text))
+        if lost := re.search(r"\w+", " ".join(outside).replace("\\n", " ")):
+            raise InputError(
+                f"double braces mark the regions, but {lost[0]!r} stands outside them; put every "
+                "word in braces, or give --region-mark none"
+            )
         return [_in_double_braces(text) for text in texts], notes
     texts = [_CRITICAL_TAG.sub(CRITICAL + r"\2", text) for text in texts]
     if region_mark is None and _often(texts, _is_bracketed):
