@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from typing import NamedTuple
 
 from psyparse.dependencies.checks.catalogue import ALL, CHECKS
@@ -35,11 +35,16 @@ class _Step(NamedTuple):
 
 
 def notes_on_checks(
-    reader: Reader, strategy: Strategy, sentence: Sentence, readings: Sequence[Reading]
+    reader: Reader,
+    strategy: Strategy,
+    sentence: Sentence,
+    readings: Sequence[Reading],
+    idle: Collection[str],
 ) -> list[Notes]:
     """For each of a sentence's ``readings``: the checks that it breaks, and those that decide it.
 
-    The ``reader`` is a spare one, with the settings of the one that made them.
+    The ``reader`` is a spare one, with the settings of the one that made them. The ``idle``
+    checks had no part in that, so the sentence need not be read without them.
     """
     actual, usual = [_Step.of(reading) for reading in readings], reader.weights
     if not any(step.held and step.held.links for step in actual):
@@ -47,7 +52,7 @@ def notes_on_checks(
     tokens = [token for word in sentence.words for token in reader.tokens(word)]
     strategy = strategy.anticipate([(sentence.context, tokens)])
     changes: dict[str, list[str]] = {}
-    for name in [*(check.name for check in CHECKS if usual[check]), ALL]:
+    for name in [*(check.name for check in CHECKS if usual[check] and check.name not in idle), ALL]:
         reader.weights = usual.without(name)
         reader.restart(strategy, sentence.context)
         again = [_Step.of(reader.read(x.word) if x.word else reader.finish()) for x in readings]

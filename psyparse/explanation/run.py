@@ -157,7 +157,7 @@ def explain(
             spare = Reader(loaded, each, context=context, seed=seed, checks=checks)
             for trace, sentence in zip(traces, sentences, strict=True):
                 readings = [moment.reading for moment in trace.moments]
-                trace.notes = notes_on_checks(spare, each, sentence, readings)
+                trace.notes = notes_on_checks(spare, each, sentence, readings, trace.idle_checks)
         times = _times(traces, sentences, link)
         columns.append(_column(traces, sentences, times, probed[-1], lm_bits))
         is_unpriced = "reanalysis_cost" not in link.measures and each.reader_count > 0
@@ -198,6 +198,7 @@ def _watch(
             watcher.watch(reader.read(word))
         if ends or sentence is not sentences[-1]:
             watcher.watch(reader.finish())
+        watcher.trace.idle_checks = reader.idle_checks()
         yield watcher.trace
 
 

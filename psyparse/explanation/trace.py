@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from math import inf
 
@@ -105,6 +105,8 @@ class Trace:
     moments: list[Moment] = field(default_factory=list)
     #: For each moment, labelled remarks on the checks.
     notes: Sequence[Sequence[tuple[str, str]]] = ()
+    #: The checks that had no part in the reading.
+    idle_checks: Collection[str] = ()
     #: What the reader found in the context, if it tracks referents.
     referents: Discourse | None = None
 

@@ -76,7 +76,8 @@ def breaks_a_rule(option: Option) -> bool:
 def is_closed_by_comma(option: Option) -> bool:
     """``comma-closes``: the token is a comma, or follows one with at most a conjunction between."""
     links = option.partial.links
-    if not (links and links.weights[named.comma_closes]):
+    if not links:
         return False
     kinds = links.table[-3:, n.KIND].tolist()
-    return n.COMMA in kinds[-2:] or kinds[:2] == [n.COMMA, n.CONJUNCTION]
+    is_after = n.COMMA in kinds[-2:] or kinds[:2] == [n.COMMA, n.CONJUNCTION]
+    return is_after and links.weights[named.comma_closes] > 0

@@ -12,6 +12,7 @@ from psyparse.chart.partial import Scorer
 from psyparse.chart.prefix import NO_FAVOUR, Favoured, PrefixChart, pruning_for
 from psyparse.chart.tables import Tables, tables_of
 from psyparse.dependencies.analyser import Analyser
+from psyparse.dependencies.auditing import AuditedAnalyser
 from psyparse.dependencies.checks.catalogue import Checks, Weights
 from psyparse.dependencies.checks.habits import filled_gap
 from psyparse.errors import InputError
@@ -101,13 +102,15 @@ class Reader:
         self._chart.rewind()
         self._analyser = None
         if isinstance(grammar, RefinedGrammar) and grammar.facts:
-            self._analyser = Analyser(self._chart.tables, grammar, self.weights)
+            kind = AuditedAnalyser if self._survey else Analyser
+            self._analyser = kind(self._chart.tables, grammar, self.weights)
+        weights = self._analyser.weights if self._analyser else self.weights
         #: The strategy's parameters, as they stand with this grammar.
         self.limits = Limits(
             strategy.tolerance_for(_is_broad(self._grammar)),
             strategy.reach_for(self._analyser is not None),
             strategy.analyses_held,
-            strategy.active_filler and self.weights[filled_gap] > 0,
+            strategy.active_filler and weights[filled_gap] > 0,
             self._exact,
         )
         self._readers = Population(
@@ -119,6 +122,12 @@ class Reader:
     def tables(self) -> Tables:
         """The grammar, as the context has left it."""
         return self._chart.tables
+
+    def idle_checks(self) -> set[str]:
+        """With ``survey``, checks that have had no part in this sentence so far."""
+        return (
+            self._analyser.idle_checks() if isinstance(self._analyser, AuditedAnalyser) else set()
+        )
 
     def tokens(self, word: str) -> list[str]:
         """The tokens of a displayed word, less a final stop that the grammar has no use for."""

@@ -256,3 +256,20 @@ def test_the_guide_runs_and_quotes_what_is_printed(cli, tmp_path, monkeypatch):
     assert "“is” is favoured" in planes.out
     exec(re.search(r"```python\n(.*?)```", guide, flags=re.DOTALL)[1], {})
     assert sorted(path.name for path in tmp_path.glob("*.html")) == ["horse.html", "planes.html"]
+
+
+@pytest.mark.parametrize("strategy", ["category-first", "minimal-attachment"])
+def test_the_checks_that_are_passed_over_as_idle_decide_nothing(monkeypatch, strategy):
+    text = " ".join(psyparse.list_checks()["example"][::2])
+    found = psyparse.explain(text, strategy=strategy).text()
+    assert "without " in found
+    monkeypatch.setattr(psyparse.Reader, "idle_checks", lambda self: set())
+    assert psyparse.explain(text, strategy=strategy).text() == found
+
+
+def test_most_checks_are_idle_in_a_plain_sentence():
+    reader = psyparse.Reader(survey=True)
+    for word in ("The", "keys", "is"):
+        reader.read(word)
+    assert {"comma-closes", "reflexive-agreement"} <= reader.idle_checks()
+    assert not {"verb-agreement", "filled-gap"} & reader.idle_checks()
