@@ -65,18 +65,22 @@ def _template() -> Template:
 
 def render_page(story: Story) -> str:
     """Fill the template. Every value is escaped."""
+    drawn: dict[object, Markup] = {}
+
+    def svg(drawing: Drawing) -> Markup:
+        """Strategies mostly share their rivals, so each is drawn once."""
+        if (key := (str(drawing.tree), *sorted(drawing.marks.items()))) not in drawn:
+            drawn[key] = Markup(draw_svg(drawing.tree, drawing.marks))  # It escapes its own text.
+        return drawn[key]
+
     return _template().render(
         story=story,
         chart=_chart(story),
         probes=story.probes.to_dict("records"),
-        svg=_svg,
+        svg=svg,
         end=END,
         version=__version__,
     )
-
-
-def _svg(drawing: Drawing) -> Markup:
-    return Markup(draw_svg(drawing.tree, drawing.marks))  # It escapes its own text.
 
 
 def _chart(story: Story) -> _Chart:

@@ -129,15 +129,18 @@ def test_a_rival_opens_into_its_tree(visit, horse):
 def test_the_page_stands_alone_and_fits_a_phone(visit, horse):
     page = visit(horse.html(), width=400)
     find(page, ".word")[6].click()
+    page.print_page()  # which unpacks every step
     assert find(page, "[src], [href]:not([href^='data:'])") == []
     assert page.execute_script("return document.documentElement.scrollWidth <= innerWidth")
 
 
 def test_printing_shows_every_step(visit, horse):
     page = visit(horse.html())
+    page.print_page()
     page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": "print"})
     try:
         assert seen(page, ".step > h2") == [*HORSE.split(), "End of sentence"]
+        assert len(seen(page, ".step h3")) == 2 * 8
     finally:
         page.execute_cdp_cmd("Emulation.setEmulatedMedia", {"media": ""})
 
@@ -150,7 +153,8 @@ def test_markup_in_words_labels_names_and_context_stays_text(visit):
     strategy = psyparse.make_strategy("frequency", name=name)
     found = psyparse.explain(word, context=context, grammar=grammar, strategy=strategy, probes=word)
     page = visit(found.html())
-    assert find(page, "u") == []
+    page.print_page()  # which unpacks every step
+    assert find(page, "u, noscript") == []
     assert current(page) == word
     assert seen(page, ".figures text") == ["S", label, word]
     assert seen(page, "h3") == [name]
