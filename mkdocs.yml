@@ -60,6 +60,7 @@ nav:
   - Start:
       - Overview: index.md
       - Tutorial: tutorial.md
+      - app.md
       - Upgrading: upgrading.md
   - Tasks:
       - formats.md

@@ -2,6 +2,7 @@
 """Run psyparse from a checkout, in an environment of its own. Needs only Python 3.11 or later.
 
     python3 run.py demo     run the demo; any other psyparse command works too
+    python3 run.py app      open the workbench in your browser
     python3 run.py test     run the tests; further arguments go to pytest
 
 The first run creates .venv beside this file and installs the project, which needs the network.
@@ -13,6 +14,7 @@ from __future__ import annotations
 
 import hashlib
 import os
+import signal
 import subprocess
 import sys
 from pathlib import Path
@@ -38,7 +40,8 @@ def install(extra: str) -> None:
     digest = hashlib.sha256(recipe).hexdigest()
     receipt = ENVIRONMENT / "psyparse-installed.txt"
     installed = receipt.read_text().split() if receipt.exists() and PYTHON.exists() else []
-    if digest in installed and (not extra or extra in installed):
+    extras = {*installed} - {digest} if digest in installed else set()
+    if digest in installed and (not extra or extra in extras):
         return
     print(f"Installing psyparse in {ENVIRONMENT}; this takes a minute or two.", file=sys.stderr)
     if not has_pip() and not succeeds(sys.executable, "-m", "venv", ENVIRONMENT):
@@ -48,7 +51,7 @@ def install(extra: str) -> None:
     # The newest release of a library may have no wheel for this machine, and need a compiler.
     if not succeeds(*pip, "--prefer-binary", "--editable", target):
         sys.exit("Could not install psyparse. Deal with pip's message above, then run this again.")
-    receipt.write_text(f"{digest} {extra}\n")
+    receipt.write_text(" ".join([digest, *sorted({*extras, extra})]) + "\n")
 
 
 def main(arguments: list[str]) -> int:
@@ -60,9 +63,14 @@ def main(arguments: list[str]) -> int:
     if arguments[0] == "test":
         install("test")
         return subprocess.call([str(PYTHON), "-m", "pytest", "-n", "2", *arguments[1:]], cwd=ROOT)
-    install("")
+    install("app" if arguments[0] == "app" else "")
     # -P keeps files in the user's folder from hiding installed modules of the same name.
-    return subprocess.call([str(PYTHON), "-P", "-m", "psyparse", *arguments])
+    command = [str(PYTHON), "-P", "-m", "psyparse", *arguments]
+    # The command answers Ctrl+C itself, since it may have files to delete.
+    if os.name == "posix":
+        os.execv(PYTHON, command)
+    signal.signal(signal.SIGINT, lambda *_: None)
+    return subprocess.call(command)
 
 
 if __name__ == "__main__":

@@ -27,6 +27,7 @@ LAYERS = [
     "experiments",
     "report",
     "comparison benchmarks explanation",
+    "app",
     "cli building",
     "__main__",
 ]

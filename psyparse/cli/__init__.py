@@ -17,8 +17,8 @@ from psyparse.errors import InputError
 
 # Each module has `register(app)`, and imports anything heavy inside its commands.
 _MODULES = (
-    "demo", "simulate", "compare", "explain", "parse", "train", "evaluate", "grammar", "suite",
-    "checks", "convert", "power", "data", "benchmark",
+    "demo", "app", "simulate", "compare", "explain", "parse", "train", "evaluate", "grammar",
+    "suite", "checks", "convert", "power", "data", "benchmark",
 )  # fmt: skip
 
 

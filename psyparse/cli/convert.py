@@ -37,7 +37,7 @@ def convert(
 ) -> None:
     """Turn experiment software's output into the reading-time table."""
     from psyparse.data.recovery import recover_stimuli
-    from psyparse.data.sample import sample_trial
+    from psyparse.data.sample import in_whole_ms, sample_trial, tally
     from psyparse.data.stimuli import read_stimuli
     from psyparse.data.times import ItemsFileError, read_results
     from psyparse.files import files_in, refuse_overwriting
@@ -70,18 +70,12 @@ def convert(
         emit_table(read.ledger, ledger_out, inputs)
     if stimuli_out:
         emit_table(recover_stimuli(times), stimuli_out, inputs)
-    whole = (times["rt"].dropna() % 1 == 0).all() and times["rt"].abs().max() < 2**53
-    emit_table(times.astype({"rt": "Int64"}) if whole else times, out, inputs)
+    emit_table(in_whole_ms(times), out, inputs)
     if times["position"].min() == 0:
         print("Positions start at 0 and are kept so; compare checks them", file=sys.stderr)
-    counts = [
-        f"{name}s: {times[name].nunique():,}"
-        for name in ("subject", "item", "condition")
-        if name in times
-    ]
     lost = [f"{x.dropped:,} {x.step}" for x in read.book.steps().itertuples() if x.dropped]
     end = f"; rows left out: {', '.join(lost)}\n" if lost else "\n"
-    print(f"times: {len(times):,}", *counts, sep=", ", end=end, file=sys.stderr)
+    print(tally(times), end=end, file=sys.stderr)
     print(sample_trial(times), file=sys.stderr)
 
 

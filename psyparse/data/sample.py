@@ -1,4 +1,4 @@
-"""One trial of some reading times, laid out for a person to check."""
+"""Reading times laid out for a person to check: their counts, and one trial."""
 
 import re
 
@@ -8,6 +8,19 @@ from psyparse.data.labs.labels import NOT_EXPERIMENTAL
 
 _WIDTH = 80
 _MOST_WORDS = 40
+
+
+def tally(times: pd.DataFrame) -> str:
+    """How many times, subjects, items and conditions there are."""
+    labels = [name for name in ("subject", "item", "condition") if name in times]
+    counts = [f"{name}s: {times[name].nunique():,}" for name in labels]
+    return ", ".join([f"times: {len(times):,}", *counts])
+
+
+def in_whole_ms(times: pd.DataFrame) -> pd.DataFrame:
+    """The same, to be written without a decimal point if no time needs one."""
+    whole = (times["rt"].dropna() % 1 == 0).all() and times["rt"].abs().max() < 2**53
+    return times.astype({"rt": "Int64"}) if whole else times
 
 
 def sample_trial(times: pd.DataFrame) -> str:

@@ -119,7 +119,7 @@ def read_results(
 
     It takes the same arguments as `read_times`.
     """
-    given = _overruled(as_recipe(recipe), columns, encoding, measure, headers, where)
+    given = overruled(as_recipe(recipe), columns, encoding, measure, headers, where)
     keeping = _Selection([Condition.read(text) for text in given.where])
     if isinstance(source, pd.DataFrame):
         place, sources = _FRAME, [source]
@@ -146,7 +146,7 @@ def as_recipe(source: RecipeSource) -> Recipe:
     )
 
 
-def _overruled(
+def overruled(
     recipe: Recipe,
     columns: Columns,
     encoding: str | None,

@@ -14,6 +14,7 @@ _MEASURES = {
     "total": ("dwell total totalfixation totalviewing", "tft trt tvt tt"),
     "first-fixation": ("firstfixation firstfix first", "ffd ff"),
 }
+MEASURE_NAMES = tuple(_MEASURES)
 _ENDINGS = ("time", "duration", "dur", "readingtime", "rt", "timems", "durationms", "times")
 _BARE = ("firstpass", "gopast", "regressionpath", "firstrungopast", "firstfixation")
 _BY_HEADER = {
