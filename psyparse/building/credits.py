@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from importlib import metadata
-from pathlib import Path
+
+from psyparse.neural.request import GPT2_COMMIT
 
 
 @dataclass(frozen=True)
@@ -28,14 +29,6 @@ def _commit(repository: str, commit: str) -> str:
 
 def _installed(package: str) -> Callable[[], str]:
     return lambda: f"version {metadata.version(package)}"
-
-
-def _gpt2_revision() -> str:
-    """The stored copy lies in a folder that is named after its revision."""
-    from huggingface_hub import try_to_load_from_cache
-
-    path = try_to_load_from_cache("openai-community/gpt2", "config.json")
-    return f"revision {Path(path).parent.name if isinstance(path, str) else 'unknown'}"
 
 
 GUM = Source(
@@ -67,10 +60,10 @@ WORDNET = Source(
     "the WordNet 3.0 licence",
     "the recipe expects version 3.0",
 )
-GPT2 = Source("GPT-2 (OpenAI)", "MIT", _gpt2_revision)
+GPT2 = Source("GPT-2 (OpenAI)", "MIT", f"revision {GPT2_COMMIT}")
 
 
 def about(product: str, sources: Iterable[Source]) -> str:
-    """A product's licence and credits. Call it after GPT-2 has been used, and so downloaded."""
+    """A product's licence and credits."""
     lines = "".join(f"- {source}\n" for source in sources)
     return f"{product} of psyparse. Licence: CC BY-SA 4.0. It is computed from:\n{lines}"
