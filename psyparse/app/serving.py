@@ -73,5 +73,6 @@ def _private_folder() -> Iterator[Path]:
 def _stop_on_signals(server: uvicorn.Server) -> None:
     """Closing the terminal ends the workbench as cleanly as Ctrl+C does."""
     for name in ("SIGINT", "SIGTERM", "SIGHUP", "SIGBREAK"):
-        if hasattr(signal, name):
-            signal.signal(getattr(signal, name), lambda *_: setattr(server, "should_exit", True))
+        number = getattr(signal, name, None)
+        if number and (name != "SIGHUP" or signal.getsignal(number) != signal.SIG_IGN):  # nohup
+            signal.signal(number, lambda *_: setattr(server, "should_exit", True))

@@ -375,5 +375,7 @@ def test_uploads_have_a_limit_and_go_when_the_page_closes(page, server, tmp_path
     page.wait("#results-files_error", "limit of 200 MB")
     assert page.wait("#results-files_in_use") == "In use: mine.txt"
     assert len([*server.tmp.rglob("mine.txt")]) == 1
+    page.press("Use the tutorial's files")
+    until(lambda: not any(page.texts(".error")), 20)
     page.browser.refresh()
     until(lambda: not [*server.tmp.rglob("mine.txt")], 20)

@@ -136,6 +136,15 @@ def test_a_fault_of_our_own_is_reported_as_one(answer, capsys):
     assert "KeyError" in capsys.readouterr().err
 
 
+def test_a_model_that_cannot_be_loaded_is_blamed_on_its_own_field(answer, tmp_path):
+    strategy = f"constraint-based:readout_model={tmp_path}"
+    for field, keywords in [
+        ("strategy", {"strategy": [strategy]}),
+        ("use_model", {**ONE, "language_model": str(tmp_path)}),
+    ]:
+        assert answer(Explaining("A dog ran.", keywords, charts=False)).error.field == field
+
+
 @pytest.mark.lm
 def test_a_language_model_is_shown_and_repeated(answer, repeat):
     found = answer(Explaining("A dog ran.", {**ONE, "language_model": "distilgpt2"}, charts=False))

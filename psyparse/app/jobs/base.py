@@ -6,7 +6,6 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Protocol
 
-import psyparse
 from psyparse.errors import InputError
 
 
@@ -59,11 +58,3 @@ class Job(Protocol):
 
     def run(self, answer: Answer, progress: Progress) -> None:
         """Fill in the answer."""
-
-
-def load_model(keywords: dict[str, Any], progress: Progress) -> None:
-    """Load any language model first, so that its wait and its errors are known as its own."""
-    if name := keywords.get("language_model"):
-        progress(f"Loading {name}, which is downloaded the first time", 0, 0)
-        with beside("use_model"):
-            psyparse.LanguageModel.of(name).surprisals(["A"], [""])

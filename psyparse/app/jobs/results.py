@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any
 
 import psyparse
-from psyparse.app.jobs.base import Answer, FieldError, Progress, beside, load_model
+from psyparse.app.jobs.base import Answer, FieldError, Progress, beside
+from psyparse.app.jobs.models import load_models
 from psyparse.app.jobs.stimuli import Sheet
 from psyparse.app.repeating import call, command
 from psyparse.data.opening import open_file
@@ -96,7 +97,7 @@ class Comparing:
     keywords: dict[str, Any]
 
     def run(self, answer: Answer, progress: Progress) -> None:
-        load_model(self.keywords, progress)
+        load_models(self.keywords, progress)
         progress("Reading the files", 0, 0)
         keywords = dict(self.keywords)
         answer.need(self.sheet.path)

@@ -9,7 +9,8 @@ import pandas as pd
 
 import psyparse
 from psyparse import compiling
-from psyparse.app.jobs.base import Answer, Progress, beside, load_model
+from psyparse.app.jobs.base import Answer, Progress, beside
+from psyparse.app.jobs.models import load_models
 from psyparse.app.repeating import Code, call, command, given
 from psyparse.errors import InputError
 from psyparse.fullparse.captions import caption, summary
@@ -43,7 +44,7 @@ class Explaining:
     charts: bool
 
     def run(self, answer: Answer, progress: Progress) -> None:
-        load_model(self.keywords, progress)
+        load_models(self.keywords, progress)
         progress("Reading", 0, 0)
         grammar = self.keywords.get("grammar", "english")
         if isinstance(grammar, Path):

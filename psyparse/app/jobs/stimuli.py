@@ -9,7 +9,8 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 import psyparse
-from psyparse.app.jobs.base import Answer, Progress, beside, load_model
+from psyparse.app.jobs.base import Answer, Progress, beside
+from psyparse.app.jobs.models import load_models
 from psyparse.app.repeating import Code, call, command, given
 from psyparse.data.tables.writing import write_table
 from psyparse.measures.tasks import usual_purpose
@@ -49,7 +50,7 @@ class Checking:
     keywords: dict[str, Any]
 
     def run(self, answer: Answer, progress: Progress) -> None:
-        load_model(self.keywords, progress)
+        load_models(self.keywords, progress)
         progress("Reading the sentences", 0, 0)
         path, stimuli = self.sheet.path, self.sheet.read()
         keywords = self.keywords | self.sheet.layout

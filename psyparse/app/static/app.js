@@ -78,6 +78,8 @@ document.addEventListener("DOMContentLoaded", () => {
   Shiny.addCustomMessageHandler("menus", fillMenus);
   byId("sentence-text").focus();
   $("input[type=file]").on("change", refuseLargeUploads);
+  // A file that is put to use ends the refusal of an earlier one.
+  $(".in-use").on("shiny:value", ({ name }) => showError({ owner: name.replace(/_in_use$/, "") }));
   $(document).on("shiny:disconnected", () => (byId("ended").hidden = false));
   for (const { id } of document.querySelectorAll(".field > .error")) {
     const field = id.replace(/_error$/, "");

@@ -72,7 +72,8 @@ def view(sidebar: Sequence[Any], *main: Any, top: ui.Tag | None = None) -> ui.Ta
 
 def theory_fields(offer: Offer, selected: Sequence[str]) -> ui.Tag:
     label = labelled("Theories", "--strategy")
-    choices = {name: ui.span(name) for name in offer.strategies}
+    warning = ui.tags.small("It downloads a language model.")
+    choices = {x: ui.span(x, warning if loads else None) for x, loads in offer.strategies.items()}
     return field(
         "strategy", ui.input_checkbox_group("strategy", label, choices, selected=[*selected])
     )

@@ -51,7 +51,9 @@ def shiny_app(bench: Workbench) -> App:
         sheet: reactive.Value[Path | None] = reactive.Value(None)
         opened: reactive.Value[Example | None] = reactive.Value(None)
         sentence_server("sentence", bench, uploads, opened)
-        layout = stimuli_server("stimuli", bench, uploads, sheet, opened)
+        layout = stimuli_server(
+            "stimuli", bench, uploads, sheet, opened, lambda: input.view() == "Stimuli"
+        )
         results_server("results", bench, uploads, sheet, layout)
 
     return App(page, server, static_assets={"/static": _STATIC})

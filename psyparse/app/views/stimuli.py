@@ -4,7 +4,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from shiny import Inputs, Outputs, Session, module, reactive, ui
+from shiny import Inputs, Outputs, Session, module, reactive, req, ui
 
 from psyparse.app.jobs.base import beside
 from psyparse.app.jobs.stimuli import Checking, Sheet
@@ -57,6 +57,7 @@ def stimuli_server(
     uploads: Uploads,
     path: reactive.Value[Path | None],
     opened: reactive.Value[Example | None],
+    is_shown: Callable[[], bool],
 ) -> Callable[[], dict[str, Any]]:
     """Returns what gives the sheet's layout."""
     panel = Panel("stimuli", bench, session)
@@ -69,6 +70,7 @@ def stimuli_server(
 
     @panel.follow
     def _wanted() -> Checking | None:
+        req(is_shown())  # A sheet that was chosen for the results can wait.
         if not (sheet := path()):
             return None
         keywords = fields.theory_keywords(input, bench.offer)
