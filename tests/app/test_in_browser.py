@@ -114,6 +114,16 @@ def test_the_tutorial_gives_the_numbers_of_the_command_line(page, run, tmp_path)
     page.wait(".outdated", "Run compare again")
 
 
+def test_a_link_saves_its_file(page, tmp_path):
+    saving = {"behavior": "allow", "downloadPath": str(tmp_path)}
+    page.browser.execute_cdp_cmd("Browser.setDownloadBehavior", saving)
+    page.press(HORSE)
+    page.command(SENTENCE)
+    page.one("a[download]").send_keys(Keys.ENTER)
+    saved = tmp_path / "explain.html"
+    until(lambda: saved.exists() and saved.read_bytes() == page.download(SENTENCE, saved.name), 30)
+
+
 def test_the_workbench_brings_its_own_files(page):
     """This needs no parser, so it also serves as the quick test of a wheel."""
     assert HORSE in page.texts(".example")
@@ -184,6 +194,7 @@ def test_menus_edit_the_recipe_of_a_file_that_cannot_be_guessed(page, run, cli, 
     page.wait("#results-files_error")
     page.upload("results-files", tmp_path / "recipe.toml")
     assert page.wait(f"#{READING} pre", "1250  1000") == sample
+    page.wait("#results-unit option:checked", "seconds (as read)")
     page.upload("results-files", EXAMPLES / "simulated-results.txt")
     page.wait(f"#{READING} pre", "1225")
     assert page.texts("#results-unit option:checked") == ["milliseconds (guessed)"]

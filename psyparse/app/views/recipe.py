@@ -6,6 +6,7 @@ from typing import Any
 from shiny import Inputs, Session, ui
 
 from psyparse.app.jobs.base import Answer, FieldError
+from psyparse.app.jobs.results import Understanding
 from psyparse.app.repeating import given
 from psyparse.app.views import fields
 from psyparse.data.labs.eyetracking import MEASURE_NAMES
@@ -99,26 +100,27 @@ def _listed(text: str) -> list[str]:
     return [part.strip() for part in text.split(",")] if text else []
 
 
-async def offer_choices(session: Session, answer: Answer | None, edited: dict[str, Any]) -> None:
+async def offer_choices(session: Session, answer: Answer | None, job: Understanding) -> None:
     """Fill the menus with the file's headers, and with what was guessed."""
-    found = answer.values if answer else {}
+
+    def unedited(value: Any) -> tuple[str, str]:
+        how = "as read" if job.recipe else "guessed"
+        return "", how.capitalize() if value is None else f"{_shown(value)} ({how})"
+
+    found, edited = answer.values if answer else {}, job.edits
     rules, headers = found.get("rules", Rules()), found.get("headers", [])
     menus: dict[str, object] = {}
     for name in _COLUMNS:
         guess = None if name in edited.get("columns", {}) else rules.columns.get(name)
         own = [(f"={header}", header) for header in headers]
-        first = [("", "nothing")] if name == "joined" else [("", _guessed(guess)), ("=", "none")]
+        first = [("", "nothing")] if name == "joined" else [unedited(guess), ("=", "none")]
         menus[session.ns(name)] = [*first, *own]
     for name, (_, values) in _LINES.items():
         guess = None if name in edited else getattr(rules, name)
         own = [(str(place), _shown(value)) for place, value in enumerate(values)]
-        menus[session.ns(name)] = [("", _guessed(guess)), *own]
+        menus[session.ns(name)] = [unedited(guess), *own]
     await session.send_custom_message("menus", menus)
 
 
 def _shown(value: Any) -> str:
     return _DELIMITERS.get(value, str(value or "none"))
-
-
-def _guessed(value: Any) -> str:
-    return "Guessed" if value is None else f"{_shown(value)} (guessed)"

@@ -129,7 +129,7 @@ def results_server(
     @reactive.event(reading.answer, ignore_none=False)
     async def _offer_choices() -> None:
         if isinstance(job := reading.job(), Understanding):
-            await recipe.offer_choices(session, reading.answer(), job.edits)
+            await recipe.offer_choices(session, reading.answer(), job)
 
     @reactive.effect
     @reactive.event(input.undo)
