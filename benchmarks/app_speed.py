@@ -12,6 +12,7 @@ import shutil
 import statistics
 import subprocess
 import sys
+from collections.abc import Iterable
 from pathlib import Path
 
 from selenium import webdriver
@@ -30,13 +31,13 @@ addEventListener("keydown", (event) => {
 """
 
 
-def sentences(paths):
+def sentences(paths: Iterable[str | Path]) -> list[str]:
     """One of each item, but for the one with which the workbench warms up."""
     tables = (psyparse.read_stimuli(path).drop_duplicates("item") for path in paths)
     return [x for table in tables for x in table["sentence"] if not x.startswith("The horse raced")]
 
 
-def chromium():
+def chromium() -> webdriver.Chrome:
     options = webdriver.ChromeOptions()
     options.binary_location = shutil.which("chromium")
     for flag in ["--headless", "--disable-gpu", *["--no-sandbox"] * (os.geteuid() == 0)]:
@@ -48,14 +49,14 @@ def chromium():
     return browser
 
 
-def seconds(browser, text):
+def seconds(browser: webdriver.Chrome, text: str) -> float:
     field = browser.find_element("id", "sentence-text")
     field.send_keys(Keys.CONTROL, "a")
     field.send_keys(text, Keys.ENTER)
     return browser.execute_async_script("shown.then(arguments[0])") / 1000
 
 
-def main():
+def main() -> None:
     texts = sentences(
         sys.argv[1:] or [ROOT / "examples/stimuli.csv", ROOT / "stimuli/classics.csv"]
     )

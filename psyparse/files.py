@@ -256,6 +256,12 @@ def _move_all(moves: dict[Path, Path]) -> None:
             os.replace(file, target)
 
 
+def shipped_folder(name: str) -> Path:
+    """A folder that a wheel has inside the package, and a checkout beside it."""
+    package = Path(__file__).resolve().parent
+    return package / name if (package / name).is_dir() else package.parent / name
+
+
 def files_in(paths: Iterable[str | os.PathLike[str]]) -> list[Path]:
     """The files named, each once, with a folder standing for the visible files directly in it."""
     found: dict[str, Path] = {}

@@ -29,8 +29,12 @@ def command(name: str, /, *arguments: object, **options: Any) -> str:
     return shlex.join(["psyparse", name, *([*flags, "--", *own] if has_dash else [*own, *flags])])
 
 
+def flag_for(keyword: str) -> str:
+    return "--" + _FLAGS.get(keyword, keyword).replace("_", "-")
+
+
 def _flags(name: str, value: Any) -> Iterator[str]:
-    flag = "--" + _FLAGS.get(name, name).replace("_", "-")
+    flag = flag_for(name)
     if is_dataclass(value):
         for key, inner in changed(value).items():
             yield from _flags(key, inner)

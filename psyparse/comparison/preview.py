@@ -78,6 +78,15 @@ def shaded_sentences(words: pd.DataFrame) -> list[dict[str, Any]]:
     ]
 
 
+def caution_lines(effects: pd.DataFrame | None) -> list[str]:
+    """Where the predictions may be wrong, for each effect that has a caution."""
+    return [
+        f"{row.strategy}, for {row.condition} − {row.control}: {row.caution}."
+        for row in (() if effects is None else effects.itertuples())
+        if row.caution
+    ]
+
+
 def preview_file(
     path: Path,
     words: pd.DataFrame,
@@ -106,9 +115,7 @@ def preview_file(
         image=embedded(image),
         width=style.inches,
         unit="region" if by_region else "word",
-        cautions=[
-            x for x in ([] if effects is None else effects.to_dict("records")) if x["caution"]
-        ],
+        cautions=caution_lines(effects),
         items=[
             (name, rows.to_dict("records")) for name, rows in items.groupby("strategy", sort=False)
         ],

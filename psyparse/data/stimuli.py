@@ -21,6 +21,7 @@ from psyparse.data.tables.grids import Grid, find_layout, frame_grid, open_conte
 from psyparse.data.tables.headers import header_key, label_key
 from psyparse.data.tables.records import is_json, json_frame
 from psyparse.errors import InputError, warn
+from psyparse.files import shipped_folder
 
 _TABLE_SUFFIXES = (".csv", ".tsv", ".tab", ".gz", ".xlsx", ".xls", ".rds", ".json")
 # The materials of a maze experiment, where distractors may follow the sentence.
@@ -242,8 +243,7 @@ def _controls(table: Table, frame: pd.DataFrame) -> pd.Series:
 
 def bundled_stimuli(name: str) -> Path:
     """The file of one of psyparse's own stimulus sets, by its name with or without the ending."""
-    package = Path(__file__).resolve().parents[1]
-    folder = package / "stimuli" if (package / "stimuli").is_dir() else package.parent / "stimuli"
+    folder = shipped_folder("stimuli")
     sets = [path for path in sorted(folder.iterdir()) if path.suffix in (".csv", ".txt")]
     for path in sets:
         if name in (path.name, path.stem):

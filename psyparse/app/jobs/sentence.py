@@ -17,6 +17,8 @@ from psyparse.fullparse.captions import caption, summary
 from psyparse.incremental.strategies import DEFAULT_STRATEGY
 from psyparse.report.wording import number
 
+#: Those that the view opens with.
+FIRST_THEORIES = (DEFAULT_STRATEGY, "minimal-attachment")
 _PAGE, _USUAL_PAGE = "explain.html", "every-check.html"
 _ALGORITHMS = {"cyk": "CYK", "earley": "Earley"}
 _MOST_TREES, _MOST_LINES = 6, 1500
@@ -30,7 +32,7 @@ class Preparation:
     def run(self, answer: Answer, progress: Progress) -> None:
         progress("Loading the parser", 0, 0)
         compiling.expect(math.inf)
-        keywords = {"strategy": [DEFAULT_STRATEGY, "minimal-attachment"], "checks": {"all": 0.5}}
+        keywords = {"strategy": [*FIRST_THEORIES], "checks": {"all": 0.5}}
         for text in ("The horse raced past the barn fell.", "Who did they say that we met?"):
             Explaining(text, keywords, charts=False).run(Answer(), lambda *_: None)
 

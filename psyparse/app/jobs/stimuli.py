@@ -12,6 +12,7 @@ import psyparse
 from psyparse.app.jobs.base import Answer, Progress, beside
 from psyparse.app.jobs.models import load_models
 from psyparse.app.repeating import Code, call, command, given
+from psyparse.comparison.preview import caution_lines
 from psyparse.data.tables.writing import write_table
 from psyparse.measures.tasks import usual_purpose
 from psyparse.simulation.effects import effects_if_any
@@ -68,7 +69,7 @@ class Checking:
         answer.need(path)
         answer.values |= {
             "glance": check.glance(effects),
-            "cautions": [] if effects is None else _cautions(effects),
+            "cautions": caution_lines(effects),
             "findings": check.findings,
             "stimuli": _listed(stimuli, check.standouts),
             "link_for": usual_purpose(stimuli),
@@ -81,10 +82,6 @@ class Checking:
             task, shown["effects"] = given(task=keywords.get("task")), Code("effects")
             answer.statements += [call("effects = psyparse.predict_effects", Code("words"), **task)]
         answer.statements += [call("psyparse.check_stimuli(words).save", _PAGE, **shown)]
-
-
-def _cautions(effects: pd.DataFrame) -> list[dict[str, Any]]:
-    return [row for row in effects.to_dict("records") if row["caution"]]
 
 
 def _listed(stimuli: pd.DataFrame, standouts: pd.DataFrame) -> list[Stimulus]:

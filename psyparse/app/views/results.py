@@ -11,7 +11,7 @@ from psyparse.app.jobs.base import FieldError, beside
 from psyparse.app.jobs.results import Comparing, Understanding
 from psyparse.app.jobs.stimuli import Sheet
 from psyparse.app.offer import Offer
-from psyparse.app.repeating import changed, given
+from psyparse.app.repeating import changed, flag_for, given
 from psyparse.app.uploads import Uploads
 from psyparse.app.views import fields, recipe
 from psyparse.app.views.panel import Panel, Workbench, panel_ui
@@ -31,10 +31,6 @@ _NUMBERS = {
 }
 _TASKS = {"": "as the files suggest", **dict(zip(TASKS, TASKS, strict=True))}
 _BY_REGION = {"": "no", "sum": "by their sum", "mean": "by their mean"}
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
 
 
 @module.ui
@@ -64,7 +60,7 @@ def results_ui(offer: Offer) -> ui.TagList:
             ),
             fields.fold(
                 "Exclusions and scale",
-                *(fields.line(name, label, _flag(name)) for name, label in _NUMBERS.items()),
+                *(fields.line(name, label, flag_for(name)) for name, label in _NUMBERS.items()),
                 ui.input_checkbox("correct_only", "Drop wrongly answered trials"),
                 fields.menu("scale", "Scale", "--scale", list(SCALES)),
                 fields.menu("by_region", "Join words into regions", "--by-region", _BY_REGION),
@@ -213,5 +209,5 @@ def _number(inputs: Inputs, name: str) -> float:
     try:
         return float(text := fields.typed(inputs, name))
     except ValueError:
-        message = f"Invalid value for '{_flag(name)}': {text!r} is not a valid float."
+        message = f"Invalid value for '{flag_for(name)}': {text!r} is not a valid float."
         raise FieldError(name, message) from None

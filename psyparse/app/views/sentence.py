@@ -8,7 +8,7 @@ import pandas as pd
 from shiny import Inputs, Outputs, Session, module, reactive, ui
 
 import psyparse
-from psyparse.app.jobs.sentence import Explaining
+from psyparse.app.jobs.sentence import FIRST_THEORIES, Explaining
 from psyparse.app.offer import Offer
 from psyparse.app.repeating import given
 from psyparse.app.uploads import Uploads
@@ -86,7 +86,7 @@ def sentence_ui(offer: Offer) -> ui.Tag:
     examples = ui.div(*(_example_button(*x) for x in enumerate(_examples())), class_="examples")
     return fields.view(
         [
-            fields.theory_fields(offer, [DEFAULT_STRATEGY, "minimal-attachment"]),
+            fields.theory_fields(offer, FIRST_THEORIES),
             fields.menu("grammar", "Grammar", "--grammar", _GRAMMARS),
             ui.div(rules, class_="own-rules"),
             fields.menu("link_for", "Times as in", "--link-for", _LINKS),

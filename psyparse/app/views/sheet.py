@@ -5,18 +5,16 @@ from pathlib import Path
 
 from shiny import Session, reactive, render
 
-import psyparse
 from psyparse.app.jobs.base import FieldError, beside
 from psyparse.app.uploads import Uploads
 from psyparse.app.views.panel import show_error
+from psyparse.files import shipped_folder
 
 HINT = "A table or workbook with a row for each sentence."
 
 
 def tutorial_file(name: str) -> Path:
-    """A wheel has the examples inside the package, and a checkout beside it."""
-    package = Path(psyparse.__file__).parent
-    return (package if (package / "examples").is_dir() else package.parent) / "examples" / name
+    return shipped_folder("examples") / name
 
 
 def on_upload(
